@@ -26,6 +26,11 @@ def source_trees() -> Iterator[dict[str, Path]]:
 
 def airlift(tree: Path, *arguments: str) -> str:
     """What the command of that source tree prints."""
-    command = [sys.executable, "-c", "from airlift.cli.main import main; main()", *arguments]
+    return python(tree, "from airlift.cli.main import main; main()", *arguments)
+
+
+def python(tree: Path, program: str, *arguments: str) -> str:
+    """What a program prints when it imports from that source tree."""
+    command = [sys.executable, "-c", program, *arguments]
     environment = os.environ | {"PYTHONPATH": str(tree)}
     return subprocess.run(command, cwd=tree, env=environment, capture_output=True, text=True, check=True).stdout

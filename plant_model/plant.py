@@ -63,7 +63,7 @@ class Plant:
 
     @property
     def switchings(self) -> int:
-        """A count that rises in each scan in which a switch may have changed."""
+        """A count that rises in each scan in which a switch or a sensor's health may have changed."""
         return self._sensors.switchings
 
     def inject(self, fault: Fault) -> None:

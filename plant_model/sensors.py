@@ -106,7 +106,7 @@ class Sensors:
         self._wiring, self._links, self._tags = wiring, links, wiring.tags
         self.readings = wiring.numbers
         self.true_switches: dict[str, bool] = {}
-        self.switchings = 0  # counts the scans in which a switch may have changed
+        self.switchings = 0  # rises whenever a switch or a sensor's health may have changed
         self._reported, self._true = np.split(self.readings, [len(ANALOG_SENSORS)])
         self._stream = int(np.random.SeedSequence(seed % 2**128).generate_state(1, np.uint64)[0] >> np.uint64(1))
         self._transmitters = np.zeros(len(ANALOG_SENSORS), _TRANSMITTER)
@@ -183,6 +183,7 @@ class Sensors:
             self._forced, self._wiring.switched = forced, True
         for name in ANALOG_SENSORS:
             self._tags[f"Health.{name}"] = name not in unhealthy
+        self.switchings += 1
 
     def snapshot(self) -> dict[str, Any]:
         """The noise's seed and the transmitters' lags, as plain data."""

@@ -11,7 +11,7 @@ from plant_model.plant import Plant
 ANALOG_TAGS = tuple(name for name, tag in TAGS.items() if tag.type is float and tag.kind is not Kind.SESSION)
 DISCRETE_TAGS = tuple(name for name, tag in TAGS.items() if tag.type is not float and tag.kind is not Kind.SESSION)
 
-_ANNOUNCED = (Kind.ALARM, Kind.SENSOR, Kind.TRUTH)  # by an event, or by the plant's count of switchings
+_ANNOUNCED = (Kind.ALARM, Kind.SENSOR, Kind.HEALTH, Kind.TRUTH)  # by an event, or by the plant's count of switchings
 _silent_tags = itemgetter(*(name for name in DISCRETE_TAGS if TAGS[name].kind not in _ANNOUNCED))
 
 

@@ -16,13 +16,14 @@ _PROFILE_TYPE = "<f2"  # three digits, for a picture
 _PROFILE_UNITS = {"pressure_pa": 1e6, "air": 1.0, "solids": 1.0, "velocity_m_s": 1.0}
 
 
-def packed_sample(values: Sequence[float]) -> str:
-    """The analog tags' values as text."""
-    return b64encode(np.array(values, SAMPLE_TYPE).tobytes()).decode()
+def packed_samples(readings: Sequence[bytes], others: Sequence[Sequence[float]]) -> list[str]:
+    """Each sample as text: the bytes of the plant's readings, then the values of the other analog tags."""
+    table = np.hstack([np.frombuffer(b"".join(readings)).reshape(len(readings), -1), others]).astype(SAMPLE_TYPE)
+    return [b64encode(row.tobytes()).decode() for row in table]
 
 
 def unpacked_sample(text: str, sample_type: str, count: int) -> NDArray[np.float64]:
-    """The inverse of `packed_sample`. Raises ValueError unless it holds `count` values."""
+    """The values in one text of `packed_samples`. Raises ValueError unless it holds `count` values."""
     return np.frombuffer(b64decode(text, validate=True), sample_type).reshape(count)
 
 

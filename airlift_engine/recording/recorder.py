@@ -1,24 +1,28 @@
-"""Writes a session's recording as it goes: one JSON value a line, each handed to the system at once."""
+"""Writes a session's recording as it goes: one JSON value a line.
+
+Inputs and events are handed to the system at once. Samples wait a moment, as packing many together costs much less.
+"""
 
 import json
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import asdict
+from operator import itemgetter
 from pathlib import Path
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 from airlift_engine.errors import StorageError
 from airlift_engine.recording.changes import ANALOG_TAGS, ChangeWatch
 from airlift_engine.recording.environment import environment
 from airlift_engine.recording.migrations import RECORDING
-from airlift_engine.recording.packing import GEOMETRY, SAMPLE_TYPE, packed_profile, packed_sample
+from airlift_engine.recording.packing import GEOMETRY, SAMPLE_TYPE, packed_profile, packed_samples
 from airlift_engine.recording.snapshots import Snapshot, sealed
 from airlift_engine.session.actions import Action
 from airlift_engine.session.events import Event
 from airlift_engine.session.view import View
 from airlift_engine.storage import writing
 from airlift_engine.version import VERSION
-from plant_model.plant import Plant
+from plant_model.plant import READING_NAMES, Plant
 from plant_model.riser import Profile
 
 FILE_NAME = "recording.jsonl"
@@ -30,6 +34,18 @@ _DIGEST_SCANS = 600
 _PROFILE_CELLS = 90
 _PROFILES_A_RUN = 100  # a report draws about this many, so they thin out as the run grows longer
 _MAX_PROFILE_SCANS = 180
+
+_SAMPLED = (*READING_NAMES, *(name for name in ANALOG_TAGS if name not in READING_NAMES))
+_other_analog_tags = itemgetter(*_SAMPLED[len(READING_NAMES) :])
+
+
+class _Sample(NamedTuple):
+    scan: int
+    trail: list[bytes]
+    readings: bytes
+    others: tuple[float, ...]
+    digest: str | None
+    profile: Profile | None
 
 
 class _Session(View, Protocol):
@@ -62,8 +78,9 @@ class Recorder:
         self.keeps_outputs = not session.external and session.controller_name != "builtin"
         self.outcome: dict[str, Any] = {}  # what only the session's owner knows of how it ended
         self._session = session
-        self._watch, self._read = ChangeWatch(session, session.plant), session.reader(ANALOG_TAGS)
-        self._trail = bytearray()
+        self._watch = ChangeWatch(session, session.plant)
+        self._trail: list[bytes] = []  # the digests of the scans since the last sample or flush
+        self._waiting: list[_Sample] = []
         self._sample_due = self._profile_due = 0
         self._flushed_at = time.monotonic()
         with writing(self.path):
@@ -79,7 +96,7 @@ class Recorder:
                 "seed": session.seed,
                 "controller": session.controller_name,
                 "holds_events": True,
-                "sampled": ANALOG_TAGS,
+                "sampled": _SAMPLED,
                 "sample_type": SAMPLE_TYPE,
                 "cells": {name: getattr(cells, name).round(3).tolist() for name in GEOMETRY},
                 "scan": session.scan,
@@ -89,7 +106,7 @@ class Recorder:
 
     def scanned(self) -> None:
         """Notes the digest of the scan that has just run."""
-        self._trail += self._session.scan_digest[:TRAIL_BYTES]
+        self._trail.append(self._session.scan_digest)
 
     def observe(self) -> None:
         """Records the discrete tags that have changed, and the analog ones if they are due."""
@@ -129,9 +146,9 @@ class Recorder:
             self.flush()
 
     def flush(self) -> None:
-        """Writes the digests of the scans since the last line. A bare string, as a slow session has one a scan."""
-        if self._trail:
-            self._append(f'"{self._taken_trail()}"\n')
+        """Writes the samples that wait, and the digests since: a bare string, as a slow session has one a scan."""
+        trail, self._trail, self._flushed_at = self._trail, [], time.monotonic()
+        self._append(f'"{_trail_text(trail)}"\n' if trail else "")
 
     def close(self) -> None:
         """Records the last state and the outcome, and closes the file."""
@@ -144,27 +161,27 @@ class Recorder:
 
     def _sample(self) -> None:
         session, scan = self._session, self._session.scan
-        more = f',"digest":"{session.digest}"' if scan % _DIGEST_SCANS == 0 else ""
+        profile = None
         if scan >= self._profile_due:
-            more += f',"profile":"{packed_profile(session.profile().coarsened(_PROFILE_CELLS))}"'
+            profile = session.profile()
             self._profile_due = scan + min((scan - session.start_scan) // _PROFILES_A_RUN, _MAX_PROFILE_SCANS)
         self._sample_due = (scan // SAMPLE_SCANS + 1) * SAMPLE_SCANS
-        trail, sample = self._taken_trail(), packed_sample(self._read())
-        self._append(f'{{"scan":{scan},"trail":"{trail}","sample":"{sample}"{more}}}\n')
-
-    def _taken_trail(self) -> str:
-        trail, self._flushed_at = self._trail.hex(), time.monotonic()
-        self._trail.clear()
-        return trail
+        digest = None if scan % _DIGEST_SCANS else session.digest
+        readings, others = session.plant.readings.tobytes(), _other_analog_tags(session.values)
+        self._waiting.append(_Sample(scan, self._trail, readings, others, digest, profile))
+        self._trail = []
+        self.flush_if_due()
 
     def _write(self, entry: dict[str, Any]) -> None:
         self._append(json.dumps(entry, separators=(",", ":")) + "\n")
 
     def _append(self, line: str) -> None:
+        """Writes the samples that wait, and then this line."""
+        waiting, self._waiting = self._waiting, []
         if self._file.closed:
             return
         try:
-            rest = line.encode()
+            rest = "".join([*_sample_lines(waiting), line]).encode()
             while rest:
                 rest = rest[self._file.write(rest) :]
         except OSError as error:
@@ -176,3 +193,16 @@ class Recorder:
             if self.on_failure is None:
                 raise failure from None
             self.on_failure(failure)
+
+
+def _sample_lines(samples: list[_Sample]) -> Iterator[str]:
+    texts = packed_samples([one.readings for one in samples], [one.others for one in samples]) if samples else []
+    for one, text in zip(samples, texts, strict=True):
+        more = f',"digest":"{one.digest}"' if one.digest else ""
+        if one.profile:
+            more += f',"profile":"{packed_profile(one.profile.coarsened(_PROFILE_CELLS))}"'
+        yield f'{{"scan":{one.scan},"trail":"{_trail_text(one.trail)}","sample":"{text}"{more}}}\n'
+
+
+def _trail_text(digests: list[bytes]) -> str:
+    return b"".join([digest[:TRAIL_BYTES] for digest in digests]).hex()

@@ -3,6 +3,7 @@
 import csv
 import io
 from pathlib import Path
+from struct import Struct
 
 import numpy as np
 
@@ -67,8 +68,9 @@ class TrendTable(_Table):
         super().__init__(path, "time_s", "Controller.State", *_TREND_TAGS)
         self._session, self._interval_s = session, interval_s
         self._read = session.reader(_TREND_TAGS)
-        self._analog = np.array([TAGS[name].type is float for name in _TREND_TAGS])
-        self._format = "".join(",%.7g" if analog else ",%.0f" for analog in self._analog) + "\r\n"
+        analog = [TAGS[name].type is float for name in _TREND_TAGS]
+        self._format = "".join(",%.7g" if is_analog else ",%.0f" for is_analog in analog) + "\r\n"
+        self._as_recorded = Struct("<" + "".join(np.dtype(SAMPLE_TYPE).char if one else "d" for one in analog))
         self._state, self._state_cell, self._written_s = "", "", -1.0
         self.due_s = 0.0
 
@@ -79,7 +81,6 @@ class TrendTable(_Table):
             return
         if session.state != self._state:
             self._state, self._state_cell = session.state, _csv_line(escape_formula(session.state)).removesuffix("\r\n")
-        row = np.array(self._read(), float)
-        cells = self._format % tuple(np.where(self._analog, row.astype(SAMPLE_TYPE), row).tolist())  # as recorded
+        cells = self._format % self._as_recorded.unpack(self._as_recorded.pack(*self._read()))
         self._write(f"{time_s:.10g},{self._state_cell}{cells.replace('nan', '')}")
         self._written_s, self.due_s = time_s, (time_s // self._interval_s + 1) * self._interval_s

@@ -111,3 +111,13 @@ print(json.dumps(told | {"live": live.events[-1].text, "time_s": live.session.ti
     for folder in (tmp_path / "run", told["folder"]):
         result = replay(folder)
         assert result["identical"] and result["time_s"] >= 60
+
+
+def test_samples_that_wait_are_written_in_the_middle_of_a_long_step(tmp_path, monkeypatch):
+    monkeypatch.setattr("airlift_engine.recording.recorder.FLUSH_WALL_S", 0.0)
+    session, _ = session_of(record_dir=tmp_path)
+    on_disk = []
+    session.add_scan_listener(lambda: on_disk.append((tmp_path / "recording.jsonl").read_text().count('"sample":')))
+    session.step(50)
+    session.close()
+    assert on_disk[-1] - on_disk[0] == 5
