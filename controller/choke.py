@@ -44,10 +44,12 @@ class Choke:
         self.level_percent += share * level_gain
         if carrying:
             self.load = (level + self._lead * level_gain) / self._highest_percent
+            # After a restart the load is only a guess, and a start's surge may be on its way.
+            if inputs["Doser.Run"] or inputs["Outlet.SolidsFlow"] > tuning.TRACE * design.feed_kg_s:
+                return
         else:
-            by_water = (water + self._lead * water_gain) / design.drain_kg_s
-            by_level = (level + tuning.LEVEL_LEAD * self._lead * level_gain) / design.full_drain_percent
-            self.load = by_level if by_level > by_water else by_water
+            self.load = (level + tuning.LEVEL_LEAD * self._lead * level_gain) / design.full_drain_percent
+        self.load = max(self.load, (water + self._lead * water_gain) / design.drain_kg_s)
 
     def await_surge(self, opening_percent: float) -> None:
         """For this scan, keep Z3 where it has hold of the flow: a column that does not fill the pipe comes unseen."""

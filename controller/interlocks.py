@@ -79,8 +79,8 @@ def _hopper_is_high(context: Context) -> bool:
 def _drive_collector(context: Context, paused: bool) -> None:
     inputs, outputs = context.inputs, context.outputs
     running = outputs["Collector.Run"] = bool(context.memory.collecting and not paused and inputs["HosePump.Running"])
-    if paused and inputs["Collector.Running"] and not inputs["Collector.Run"]:
-        context.once["HosePump.Run"] = False  # the collector runs on against its command: a silted hose, but no spill
+    if paused and _hose_would_spill(context):
+        context.once["HosePump.Run"] = False
     trim = collector_trim(context.signals.hopper_t, context.design) if outputs["Doser.Run"] else 100.0
     if running and not inputs["Controller.BypassInterlocks"] and "Hose.Velocity" not in context.signals.bad:
         hose_speed = inputs["Hose.Velocity"] / context.design.hose_velocity_m_s
@@ -89,6 +89,13 @@ def _drive_collector(context: Context, paused: bool) -> None:
             trim *= max(share, 0.0)
             outputs["Controller.Interlock"] = outputs["Controller.Interlock"] or "hose slow: the collector is slowed"
     outputs["Collector.RateTrim"] = trim
+
+
+def _hose_would_spill(context: Context) -> bool:
+    """Tell whether the collector runs on against its command, or the pump would start on a hose that may be silted."""
+    inputs = context.inputs
+    runs_on = inputs["Collector.Running"] and not inputs["Collector.Run"]
+    return bool(runs_on or not (inputs["HosePump.Run"] or inputs["Doser.Run"]))
 
 
 def _should_dump(context: Context) -> bool:

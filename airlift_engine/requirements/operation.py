@@ -21,7 +21,7 @@ from airlift_engine.requirements.trace import Series, Trace
 _AMPLE = 0.95  # of the running air
 _USUAL_FEED = (0.25, 1.05)  # of the running feed
 _SILTED_PERCENT = 20.0
-_STILL_S = 60  # with every drive off for this long, a disturbed plant has given up its start
+_STILL_S = 60  # with every drive off and no valve set for a start for this long, a disturbed plant has given up its start
 
 # These leave the airlift itself sound, so that its load can be lifted out.
 FEED_FAULTS = frozenset((
@@ -127,7 +127,10 @@ class Operation(Orders):
         switched_on = np.logical_or.reduce([rises(self[motor]) for motor in MOTORS])
         for begin, end in spells(self.manual):  # back in Auto, a controller may carry on what the operator began
             begins[end : end + 1] |= switched_on[begin : end + 1].any() & ~self.at_rest[end : end + 1]
-        given_up = (lasted(self.at_rest & ~self.manual) == _STILL_S) & self.disturbed & ever(~self.at_rest)
+        opening = [self[f"{z}.Command"] > self[f"Truth.{z}.Position"] + SHUT_PERCENT for z in ("Z1", "Z2")]
+        lining_up = np.logical_or.reduce([*opening, (self["Z3.Command"] == 0.0) & (self["Truth.Z3.Position"] > 0.0)])
+        still = self.at_rest & ~self.manual & ~lining_up
+        given_up = (lasted(still) == _STILL_S) & self.disturbed & ever(~self.at_rest)
         return latch(begins & ~self.stops & ~self.latched, self.stops | self.latched | given_up)
 
     def fresh_starts(self) -> list[tuple[int, int]]:
