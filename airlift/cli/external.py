@@ -17,6 +17,7 @@ import typer
 from airlift.cli.log import start_log
 from airlift.modbus_server import WordOrder
 from airlift_engine.errors import InputError
+from airlift_engine.logic.naming import NamedController
 
 if TYPE_CHECKING:
     from airlift_engine.live.live_session import LiveSession
@@ -33,6 +34,20 @@ TimeoutOption = Annotated[
     typer.Option(
         "--controller-timeout", metavar="S", rich_help_panel=_PANEL,
         help="Real seconds that it may take over one scan; 10 by default.",
+    ),
+]  # fmt: skip
+CycleOption = Annotated[
+    float | None,
+    typer.Option(
+        "--cycle-ms", metavar="N", rich_help_panel=_PANEL,
+        help="The cycle of an IEC 61131-3 program or an FMU; by default its task's INTERVAL, else 1,000.",
+    ),
+]  # fmt: skip
+IoMapOption = Annotated[
+    Path | None,
+    typer.Option(
+        "--io-map", metavar="FILE.csv", rich_help_panel=_PANEL,
+        help="Each tag against your own variable, address or NodeId, with its scaling.",
     ),
 ]  # fmt: skip
 ModbusPortOption = Annotated[
@@ -72,6 +87,8 @@ class ControllerOptions:
         Path | None, typer.Option(metavar="DIR", rich_help_panel=_PANEL, help="Holds OPC UA's users and certificates.")
     ] = None
     lockstep: Annotated[bool, typer.Option("--lockstep", hidden=True)] = False  # as for `serve`; here it is always on
+    cycle_ms: CycleOption = None
+    io_map: IoMapOption = None
 
 
 def with_controller_options(command: Callable[..., None]) -> Callable[..., None]:
@@ -82,6 +99,7 @@ def with_controller_options(command: Callable[..., None]) -> Callable[..., None]
     @functools.wraps(command)
     def expanded(**given: Any) -> None:
         options = ControllerOptions(**{name: given.pop(name) for name in shared})
+        given["controller"] = NamedController(given["controller"], options.cycle_ms, options.io_map)
         command(**given, options=options)
 
     expanded.__signature__ = inspect.Signature([*own, *shared.values()])  # type: ignore[attr-defined]

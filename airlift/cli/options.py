@@ -17,7 +17,13 @@ PlantOption = Annotated[
     typer.Option("--plant", metavar="FILE", help="Plant file to use in place of the reference plant."),
 ]
 ControllerOption = Annotated[
-    str, typer.Option("--controller", metavar="WHICH", help="builtin, external, or your own as FILE.py:CLASS.")
+    str,
+    typer.Option(
+        "--controller",
+        metavar="WHICH",
+        help="builtin, external, or your own: FILE.py:CLASS, FILE.st, a folder of .st files, FILE.xml, FILE.fmu or "
+        "opc.tcp://HOST:PORT.",
+    ),
 ]
 SeedOption = Annotated[
     int | None,

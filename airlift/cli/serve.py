@@ -17,6 +17,7 @@ from airlift.cli.options import DEFAULT_DATA_DIR, ControllerOption, PlantOption,
 from airlift_engine import gc_tuning
 from airlift_engine.errors import ControllerFailure, InputError
 from airlift_engine.live.watchdog import HEARTBEAT_TIMEOUT_S
+from airlift_engine.logic.naming import NamedController
 
 if TYPE_CHECKING:
     from airlift_engine.live.live_session import LiveSession
@@ -56,6 +57,8 @@ def serve(
     plant: PlantOption = None,
     controller: ControllerOption = "builtin",
     controller_timeout: external.TimeoutOption = None,
+    cycle_ms: external.CycleOption = None,
+    io_map: external.IoMapOption = None,
     heartbeat_timeout: Annotated[
         float,
         typer.Option(
@@ -109,7 +112,7 @@ def serve(
             source,
             speed=speed,
             data_dir=data_dir,
-            controller=controller,
+            controller=NamedController(controller, cycle_ms, io_map),
             lockstep=lockstep,
             seed=seed,
             plant_file=plant,

@@ -21,7 +21,9 @@ from airlift_engine.requirements.trace import Series, Trace
 _AMPLE = 0.95  # of the running air
 _USUAL_FEED = (0.25, 1.05)  # of the running feed
 _SILTED_PERCENT = 20.0
-_STILL_S = 60  # with every drive off and no valve set for a start for this long, a disturbed plant has given up its start
+_STILL_S = (
+    60  # with every drive off and no valve set for a start for this long, a disturbed plant has given up its start
+)
 
 # These leave the airlift itself sound, so that its load can be lifted out.
 FEED_FAULTS = frozenset((
