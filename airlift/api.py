@@ -1,10 +1,13 @@
 """Driving the emulator from Python."""
 
+import warnings
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any, Self
 
 from airlift_engine.errors import ControllerFailure, InputError
+from airlift_engine.logic.controllers import ControllerChoice, inspect_controller
+from airlift_engine.logic.naming import with_options
 from airlift_engine.recording import replay as replaying
 from airlift_engine.recording import snapshots
 from airlift_engine.runner import run_scenario
@@ -19,7 +22,7 @@ from plant_model.plant import SCAN_S
 __all__ = ["ControllerFailure", "InputError", "Refused", "Session", "open_session", "replay", "run"]
 
 Source = str | Path | Mapping[str, Any]
-Controller = str | Callable[[Any], Any]
+Controller = str | Path | Callable[[Any], Any]
 
 
 class Session:
@@ -104,12 +107,15 @@ def open_session(
     seed: int | None = None,
     controller: Controller = "builtin",
     record_dir: str | Path | None = None,
+    cycle_ms: float | None = None,
+    io_map: str | Path | None = None,
 ) -> Session:
     """Build a plant with its controller, ready to be stepped.
 
     `scenario` is cold, drained or running; a built-in scenario's name; a scenario's file or data; or a snapshot
     or its file, from which the session goes on exactly as the one that gave it would have.
     """
+    choice = _inspected(controller, cycle_ms, io_map)
     if not isinstance(scenario, Mapping) and snapshots.is_snapshot_file(Path(scenario)):
         scenario = snapshots.load_snapshot(scenario)
     elif isinstance(scenario, Mapping) and not isinstance(scenario, dict):
@@ -117,9 +123,9 @@ def open_session(
     if isinstance(scenario, dict) and snapshots.is_snapshot(scenario):
         if plant is not None or seed is not None:
             raise InputError("a snapshot brings its own plant and seed")
-        return Session(engine.Session.from_snapshot(scenario, controller=controller, record_dir=record_dir))
+        return Session(engine.Session.from_snapshot(scenario, controller=choice, record_dir=record_dir))
     return Session(
-        engine.Session(_loaded(scenario, plant, controller), seed=seed, controller=controller, record_dir=record_dir)
+        engine.Session(_loaded(scenario, plant, controller), seed=seed, controller=choice, record_dir=record_dir)
     )
 
 
@@ -130,14 +136,31 @@ def run(
     seed: int | None = None,
     controller: Controller = "builtin",
     out_dir: str | Path | None = None,
+    cycle_ms: float | None = None,
+    io_map: str | Path | None = None,
 ) -> dict[str, Any]:
     """Run a scenario as `airlift run` does, and return the summary. Without `out_dir`, nothing is written."""
-    return run_scenario(_loaded(scenario, plant, controller), seed=seed, controller=controller, out_dir=out_dir)
+    choice = _inspected(controller, cycle_ms, io_map)
+    return run_scenario(_loaded(scenario, plant, controller), seed=seed, controller=choice, out_dir=out_dir)
 
 
-def replay(recording: str | Path, *, controller: Controller | None = None) -> dict[str, Any]:
+def replay(
+    recording: str | Path,
+    *,
+    controller: Controller | None = None,
+    cycle_ms: float | None = None,
+    io_map: str | Path | None = None,
+) -> dict[str, Any]:
     """Rerun a recording, and return what `airlift replay --json` prints."""
-    return replaying.replay(recording, controller)
+    choice = _inspected(controller or "builtin", cycle_ms, io_map)
+    return replaying.replay(recording, None if controller is None else choice)
+
+
+def _inspected(controller: Controller, cycle_ms: float | None, io_map: str | Path | None) -> ControllerChoice:
+    choice = with_options(controller, cycle_ms, io_map)
+    for note in inspect_controller(choice):
+        warnings.warn(note, stacklevel=3)
+    return choice
 
 
 def _loaded(source: Source, plant: str | Path | None, controller: Controller) -> Scenario:

@@ -1,12 +1,13 @@
-"""The I/O list as IEC 61131-3 declarations, to paste into a PLC project."""
+"""The I/O list as IEC 61131-3 declarations, in a configuration that compiles as it is."""
 
 import dataclasses
 
-from airlift.modbus_server.register_map import DESIGN_PREFIX, TEXT_REGISTERS, register_map
+from airlift.modbus_server.register_map import DESIGN_PREFIX, register_map
+from airlift_engine.logic.frame import CLOSING, OPENING
 from airlift_tags import STATE_NAMES, TAGS, Kind, Tag
 from airlift_tags.design import Design
 
-_TYPES = {float: "LREAL", bool: "BOOL", int: "DINT", str: f"STRING[{2 * TEXT_REGISTERS}]"}
+_TYPES = {float: "LREAL", bool: "BOOL", int: "DINT", str: "STRING"}
 _HEADING = """\
 (* The airlift's I/O list, with the types that the tags have in OPC UA.
    Each comment gives the tag, which is also its NodeId, and its Modbus address, counted from 0, and type. *)
@@ -36,7 +37,7 @@ def declarations(design: Design) -> str:
     sections.append(_section("Design data. Read them again whenever Sim_Case changes", data))
     states = [f"    State_{name} : DINT := {code};" for code, name in enumerate(STATE_NAMES)]
     sections.append(_section("Values of Controller_StateCode", states, "VAR_GLOBAL CONSTANT"))
-    return "\n".join([_HEADING, *sections])
+    return "\n".join([_HEADING, OPENING, *sections, CLOSING])
 
 
 def _section(title: str, lines: list[str], keyword: str = "VAR_GLOBAL") -> str:

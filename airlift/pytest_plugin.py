@@ -1,5 +1,6 @@
 """Fixtures for a user's own tests. pytest loads this in every run, so the emulator is imported only when asked for."""
 
+import warnings
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
@@ -29,19 +30,21 @@ def pytest_generate_tests(metafunc: pytest.Metafunc) -> None:
 
 @pytest.fixture
 def airlift_check(pytestconfig: pytest.Config) -> Callable[..., dict[str, Any]]:
-    """airlift_check(controller, *cases, plant=, suite=, waive=, rules=, matrix=, quick=) is `airlift check`.
+    """airlift_check(controller, *cases, plant=, suite=, waive=, rules=, matrix=, quick=, cycle_ms=, io_map=).
 
-    It fails the test if the check does not pass, and else returns the check's JSON.
+    This is `airlift check`. It fails the test if the check does not pass, and else returns the check's JSON.
     """
     with explaining_hidden_packages():
         from airlift.cli.check import planned_check
+        from airlift_engine.logic.controllers import inspect_controller
         from airlift_engine.logic.fingerprint import fingerprint
+        from airlift_engine.logic.naming import kind_of, with_options
         from studies.check import wording
         from studies.check.document import document
         from studies.executors import Executor
 
     def check(
-        controller: str | Callable[..., Any],
+        controller: str | Path | Callable[..., Any],
         *cases: str | Path,
         plant: str | Path | None = None,
         suite: int | None = None,
@@ -49,10 +52,15 @@ def airlift_check(pytestconfig: pytest.Config) -> Callable[..., dict[str, Any]]:
         rules: _Names = None,
         matrix: _Names = None,
         quick: bool = False,
+        cycle_ms: float | None = None,
+        io_map: str | Path | None = None,
     ) -> dict:
         __tracebackhide__ = True
-        if controller == "external":
+        controller = with_options(controller, cycle_ms, io_map)
+        if kind_of(controller) in ("external", "opcua"):
             pytest.fail("an external controller is judged by the command `airlift check`", pytrace=False)
+        for note in inspect_controller(controller):
+            warnings.warn(note, stacklevel=2)
         outcome = planned_check(
             controller if isinstance(controller, str) else getattr(controller, "__name__", "controller"),
             _listed(cases),

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from airlift_engine.errors import InputError
-from airlift_engine.logic.fingerprint import Fingerprint
+from airlift_engine.logic.fingerprint import IO_MAP, Fingerprint
 from airlift_engine.logic.sources import LOADED, file_sha256, module_name
 from airlift_engine.recording.environment import SIMULATING_PACKAGES, code_fingerprint
 from airlift_engine.version import VERSION
@@ -25,7 +25,8 @@ def claim_for(controller: Fingerprint | None) -> Claim:
     if controller and controller.file:
         sources[module_name(controller.file)] = str(controller.file), controller.sha256, True
         for name, file in controller.module_files.items():
-            sources[name] = str(file), controller.modules[name], file.is_relative_to(controller.file.parent)
+            is_read_there = name == IO_MAP or file.is_relative_to(controller.file.parent)
+            sources[name] = str(file), controller.modules[name], is_read_there
     return {"release": VERSION, "code": own_code(), "sources": sources}
 
 

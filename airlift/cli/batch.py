@@ -2,12 +2,12 @@
 
 import sys
 from contextlib import redirect_stdout
-from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from airlift.cli.options import announce_first_compilation
+from airlift_engine.logic.naming import kind_of, named
 
 WorkersOption = Annotated[
     int | None, typer.Option("--workers", min=1, metavar="N", help="Local processes; by default one for each core.")
@@ -18,15 +18,13 @@ SchedulerOption = Annotated[
 
 
 def portable(controller: str) -> str:
-    """Return the controller's name with an absolute path, for workers. A file that cannot be loaded is refused."""
+    """Return the controller's name with absolute paths, for workers. A class that cannot be loaded is refused."""
     from airlift_engine.logic.controllers import load_class
 
-    if controller == "builtin":
-        return controller
-    with redirect_stdout(sys.stderr):
-        load_class(controller)
-    file, _, name = controller.rpartition(":")
-    return f"{Path(file).resolve()}:{name}"
+    if kind_of(controller) == "python":
+        with redirect_stdout(sys.stderr):
+            load_class(controller)
+    return named(controller).absolute()
 
 
 def compile_once() -> None:

@@ -99,11 +99,22 @@ def with_controller_options(command: Callable[..., None]) -> Callable[..., None]
     @functools.wraps(command)
     def expanded(**given: Any) -> None:
         options = ControllerOptions(**{name: given.pop(name) for name in shared})
-        given["controller"] = NamedController(given["controller"], options.cycle_ms, options.io_map)
+        with controller_timeout(options.controller_timeout):
+            given["controller"] = inspected(given["controller"], options.cycle_ms, options.io_map)
         command(**given, options=options)
 
     expanded.__signature__ = inspect.Signature([*own, *shared.values()])  # type: ignore[attr-defined]
     return expanded
+
+
+def inspected(controller: str, cycle_ms: float | None, io_map: Path | None) -> NamedController:
+    """Return the controller with its options. A program is compiled first, and its warnings are printed."""
+    from airlift_engine.logic.controllers import inspect_controller
+
+    choice = NamedController(controller, cycle_ms, io_map)
+    for note in inspect_controller(choice):
+        print(f"Warning: {note}", file=sys.stderr)
+    return choice
 
 
 @contextmanager

@@ -9,6 +9,7 @@ from typing import Annotated, Any
 
 import typer
 
+from airlift.cli.external import CycleOption, IoMapOption, inspected
 from airlift.cli.options import JsonOption, announce_first_compilation
 from airlift.cli.terminal import session_progress
 from airlift_engine.errors import InputError
@@ -18,7 +19,8 @@ def replay(
     recording: Annotated[Path, typer.Argument(metavar="DIR", help="A run's or session's folder, or its recording.")],
     as_json: JsonOption = False,
     controller: Annotated[
-        str | None, typer.Option(metavar="WHICH", help="Rerun with builtin or FILE.py:CLASS in place of the recorded.")
+        str | None,
+        typer.Option(metavar="WHICH", help="Rerun with builtin, or your class or program, in place of the recorded."),
     ] = None,
     export: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Do not rerun: write the recording as an editable scenario.")
@@ -27,8 +29,12 @@ def replay(
         Path | None, typer.Option(metavar="OUT", help="Do not rerun: write the recorded trends, events and report.")
     ] = None,
     tolerant: Annotated[bool, typer.Option("--tolerant", help="Exit with 0 on an equivalent replay too.")] = False,
+    cycle_ms: CycleOption = None,
+    io_map: IoMapOption = None,
 ) -> None:
     """Rerun a recorded session from its inputs, and say whether it is identical, equivalent or different."""
+    if controller is None and (cycle_ms is not None or io_map is not None):
+        raise InputError("--cycle-ms and --io-map go with --controller; without it, the recorded outputs are played")
     if export is not None or report is not None:
         if controller is not None:
             raise InputError("--export and --report rerun nothing, so they take no --controller")
@@ -37,6 +43,7 @@ def replay(
         return
     from airlift_engine.recording import replay as engine
 
+    controller = controller and inspected(controller, cycle_ms, io_map)
     announce_first_compilation()
     with session_progress(None) as show, redirect_stdout(sys.stderr):
         result = engine.replay(recording, controller, show)

@@ -17,7 +17,6 @@ from airlift.cli.options import DEFAULT_DATA_DIR, ControllerOption, PlantOption,
 from airlift_engine import gc_tuning
 from airlift_engine.errors import ControllerFailure, InputError
 from airlift_engine.live.watchdog import HEARTBEAT_TIMEOUT_S
-from airlift_engine.logic.naming import NamedController
 
 if TYPE_CHECKING:
     from airlift_engine.live.live_session import LiveSession
@@ -112,7 +111,7 @@ def serve(
             source,
             speed=speed,
             data_dir=data_dir,
-            controller=NamedController(controller, cycle_ms, io_map),
+            controller=external.inspected(controller, cycle_ms, io_map),
             lockstep=lockstep,
             seed=seed,
             plant_file=plant,

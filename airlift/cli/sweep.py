@@ -10,11 +10,13 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from airlift.cli.batch import SchedulerOption, compile_once, portable
+from airlift.cli.external import CycleOption, IoMapOption, inspected
 from airlift.cli.options import INTERRUPTED, JsonOption, OutOption, SeedOption
 from airlift.cli.progress import task_progress
 from airlift.cli.size import AssumeOption, SiteOption
 from airlift.cli.terminal import print_table
 from airlift_engine.errors import InputError
+from airlift_engine.logic.naming import kind_of
 from airlift_engine.numerals import parse_setting
 
 if TYPE_CHECKING:
@@ -29,8 +31,11 @@ def sweep(
     assume: AssumeOption = None,
     plant: SiteOption = None,
     controller: Annotated[
-        str, typer.Option(metavar="WHICH", help="builtin, or your own as FILE.py:CLASS.")
+        str,
+        typer.Option(metavar="WHICH", help="builtin, or your own: a Python class, an IEC 61131-3 program or an FMU."),
     ] = "builtin",
+    cycle_ms: CycleOption = None,
+    io_map: IoMapOption = None,
     seed: SeedOption = None,
     workers: Annotated[
         int | None, typer.Option(min=0, metavar="N", help="Local processes; by default one for each core.")
@@ -47,8 +52,11 @@ def sweep(
     from studies.sizing import read_assumptions, size_plant
     from studies.sweep import SweepCase, grid, report, run_cases
 
-    if controller == "external":
-        raise InputError("a sweep runs many plants at once, so its controller is builtin or FILE.py:CLASS")
+    if kind_of(controller) in ("external", "opcua"):
+        raise InputError(
+            "a sweep runs many plants at once, so its controller is builtin or FILE.py:CLASS, or a program"
+        )
+    controller = inspected(controller, cycle_ms, io_map)
     like = SweepCase(0.0, 0.0, read_assumptions(assume or ()), load_plant(plant), portable(controller), seed)
     cases = grid(_numbers(depths, "--depths"), _numbers(tonnages, "--tonnages"), like)
     outcomes: list[SweepResult] = []

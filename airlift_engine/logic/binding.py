@@ -21,8 +21,10 @@ class Binding:
     and for a setpoint, only a change of the image acts.
     """
 
-    def __init__(self, wiring: Wiring, design: Design) -> None:
+    def __init__(self, wiring: Wiring, design: Design, initial: Sequence[Any] | None = None) -> None:
+        """`initial` is what the variables of `inputs` hold at power-up, if that is not what they declare."""
         self.inputs, self.outputs = wiring.inputs, wiring.outputs
+        self._initial = initial or [port.variable.initial for port in self.inputs]
         self._design = {DESIGN + name: float(value) for name, value in asdict(design).items()}
         self._fixed = [port.raw(self._design[port.tag.name]) if port.tag.name in self._design else None
                        for port in self.inputs]  # fmt: skip
@@ -39,6 +41,10 @@ class Binding:
         """Keep this scan's commands up until the next `read`. Call it in a scan in which a task has no cycle."""
         self._held = [name for name in _COMMANDS if values[name] or name in self._held]
 
+    def release_commands(self) -> None:
+        """Let the commands go that are held up."""
+        self._held = []
+
     def read(self, values: Mapping[str, Any], release: bool = True) -> list[Any]:
         """Return a value for the variable of each of `inputs`. Unless `release`, the commands stay up."""
         self._commanded = bool(self._held) or any(map(values.__getitem__, _COMMANDS))
@@ -47,21 +53,21 @@ class Binding:
             # Emptied, so that the same refusal can be told again.
             values = {**values, **dict.fromkeys(self._held, True), _REFUSAL: ""}
             if release:
-                self._held = []
+                self.release_commands()
         raws = self._fixed.copy()
         for index, name in self._plain:
             raws[index] = values[name]
         for index, name, to_raw in self._converted:
             raws[index] = to_raw(values[name])
-        if self._image is None and values[_MODE] == "Auto":
-            self._keep_initial_values(raws)
+        if self._image is None:
+            self._keep_initial_values(raws, values[_MODE] == "Auto")
         return raws
 
-    def _keep_initial_values(self, raws: list[Any]) -> None:
-        """A declared initial value presets its tag in the first cycle, but for the operator's switches."""
-        for index, port in enumerate(self.inputs):
-            tag, initial = port.tag, port.variable.initial
-            if initial and port in self.outputs and (tag.kind is not Kind.SETPOINT or tag.type is float):
+    def _keep_initial_values(self, raws: list[Any], in_auto: bool) -> None:
+        """An initial or retained value presets its tag in the first cycle. The operator's switches stay as they are."""
+        for index, (port, initial) in enumerate(zip(self.inputs, self._initial, strict=True)):
+            kind, is_switch = port.tag.kind, port.tag.kind is Kind.SETPOINT and port.tag.type is not float
+            if initial and port in self.outputs and (kind is Kind.STATUS or (in_auto and not is_switch)):
                 raws[index] = initial
 
     def write(self, raws: Sequence[Any], values: Mapping[str, Any]) -> dict[str, Value]:
@@ -80,7 +86,7 @@ class Binding:
                 if not raw:
                     continue
                 in_force = None
-            elif raw == (port.to_raw(in_force) if port.to_raw else in_force):
+            elif raw == (port.to_raw(in_force) if port.to_raw else in_force) and not port.variable.choices:
                 continue  # also where the variable is too coarse to hold the operator's value exactly
             try:
                 value = port.value(raw)

@@ -1,4 +1,5 @@
-"""Attaches control logic to a session: the built-in machine, a user's class, or none (it is outside the process)."""
+# mypy: disable-error-code="attr-defined"
+"""Attaches control logic to a session: the built-in machine, a user's class or program, or none (it is outside)."""
 
 import importlib.util
 import json
@@ -12,6 +13,7 @@ from typing import Any
 
 from airlift_engine.errors import ControllerFailure, InputError
 from airlift_engine.logic import deadline
+from airlift_engine.logic.base import Logic
 from airlift_engine.logic.builtin import builtin_module
 from airlift_engine.logic.deadline import (
     START_UP_FACTOR,
@@ -20,6 +22,7 @@ from airlift_engine.logic.deadline import (
     controller_timeout_s,
     limited_caller,
 )
+from airlift_engine.logic.naming import kind_of
 from airlift_engine.logic.sources import IMPORTED_WITH, SourceOnly, module_name
 from airlift_tags import TAGS, Kind, describe_unknown, names_of
 from airlift_tags.design import Design
@@ -30,29 +33,6 @@ _COMMANDS = names_of(Kind.COMMAND)
 _GUARD_FILES = (__file__, deadline.__file__)
 _USES_BUILTIN = re.compile(rb"(from controller import[^=:]*|controller\.)\b(AirliftController|Design)\b")
 _LIBRARIES = (sysconfig.get_path("stdlib"), sysconfig.get_path("purelib"))
-
-
-class Logic:
-    """What a session needs of its controller. This base is the external one: it does nothing in the process."""
-
-    name = "external"
-    external = True
-    can_snapshot = True
-    instance: Any = None
-
-    def scan(self, time_s: float, values: dict[str, Any]) -> Mapping[str, Any] | None:
-        """Run the controller for one scan."""
-        return None
-
-    def begin(self, design: Design) -> None:
-        """Prepare for a new session."""
-
-    def snapshot(self) -> Any:
-        """Return the controller's state as plain data."""
-        return None
-
-    def restore(self, saved: Any) -> None:
-        """Return to a state that `snapshot` gave."""
 
 
 ControllerChoice = str | Callable[[Design], Any] | Logic
@@ -171,7 +151,10 @@ def load_class(choice: str) -> Callable[[Design], Any]:
     """The class that FILE.py:CLASS names. The file may import modules that lie beside it."""
     file, _, class_name = choice.rpartition(":")
     if not file.lower().endswith(".py") or not class_name.isidentifier():
-        raise InputError(f"a controller is builtin, external or FILE.py:CLASS, not {choice!r:.200}")
+        raise InputError(
+            "a controller is builtin, external or FILE.py:CLASS, or else FILE.st, a folder of .st files, FILE.xml, "
+            f"FILE.fmu or opc.tcp://HOST:PORT; not {choice!r:.200}"
+        )
     path = Path(file).resolve()
     name = module_name(path)
     spec = importlib.util.spec_from_file_location(name, path, loader=SourceOnly(name, str(path)))
@@ -204,7 +187,7 @@ def load_class(choice: str) -> Callable[[Design], Any]:
 
 
 def attach(choice: ControllerChoice, design: Design) -> Logic:
-    """Build the logic that a choice names: builtin, external, a class, or FILE.py:CLASS."""
+    """Build the logic that a choice names: builtin, external, a class, or the files of a program."""
     if isinstance(choice, Logic):
         choice.begin(design)
         return choice
@@ -212,4 +195,19 @@ def attach(choice: ControllerChoice, design: Design) -> Logic:
         return _BuiltIn(design)
     if choice == "external":
         return Logic()
+    if isinstance(choice, str) and kind_of(choice) == "iec":
+        from airlift_engine.logic.iec_logic import IecLogic
+        from airlift_engine.logic.iec_project import load_project
+
+        return IecLogic(load_project(choice), design)
     return _Guarded(load_class(choice) if isinstance(choice, str) else choice, design)
+
+
+def inspect_controller(choice: ControllerChoice) -> tuple[str, ...]:
+    """Refuse a program that cannot be attached, before anything runs. Return what its user should be told."""
+    if isinstance(choice, str) and kind_of(choice) == "iec":
+        from airlift_engine.logic.iec_project import load_project
+
+        project = load_project(choice)
+        return (*project.program.notes, *project.wiring.notes)
+    return ()

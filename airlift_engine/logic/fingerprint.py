@@ -1,17 +1,25 @@
-"""Says by hashes which control logic a choice names: its file, and the user's own modules that it imports."""
+"""Says by hashes which control logic a choice names: its files, the user's modules that it imports, and its map."""
 
 import ast
 import inspect
 import sys
 from collections.abc import Iterator
 from contextlib import redirect_stdout, suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from hashlib import sha256
 from importlib.util import resolve_name
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from airlift_engine.logic.controllers import ControllerChoice, Logic, load_class
-from airlift_engine.logic.sources import IMPORTED_WITH, ROOT, file_sha256, is_users_own
+from airlift_engine.logic.base import Logic
+from airlift_engine.logic.controllers import ControllerChoice, inspect_controller, load_class
+from airlift_engine.logic.naming import NamedController, kind_of, named
+from airlift_engine.logic.sources import IMPORTED_WITH, ROOT, file_sha256, is_users_own, program_files
+
+if TYPE_CHECKING:
+    from airlift_engine.logic.iec import Program
+
+IO_MAP = "--io-map"  # stands among the modules for the map's file
 
 
 @dataclass(frozen=True)
@@ -19,9 +27,11 @@ class Fingerprint:
     """The hashes of a controller's source."""
 
     sha256: str | None = None  # of its file's bytes; of all the built-in one's files; None if it has no file here
-    modules: dict[str, str] = field(default_factory=dict)  # the sha256 of each of the user's modules, by its name
+    modules: dict[str, str] = field(default_factory=dict)  # by name, the sha256 of each further file of the user's
     file: Path | None = None
     module_files: dict[str, Path] = field(default_factory=dict)
+    cycle_ms: float | None = None  # of an IEC 61131-3 program, and of an FMU if it was given
+    program: "Program | None" = field(default=None, compare=False)
 
 
 def fingerprint(choice: ControllerChoice) -> Fingerprint:
@@ -29,6 +39,8 @@ def fingerprint(choice: ControllerChoice) -> Fingerprint:
     if choice == "builtin":
         files = sorted((ROOT / "controller").glob("*.py"), key=Path.as_posix)
         return Fingerprint(sha256(b"".join(file.read_bytes().replace(b"\r\n", b"\n") for file in files)).hexdigest())
+    if isinstance(choice, str) and kind_of(choice) in ("iec", "fmu", "opcua"):
+        return _of_program(named(choice))
     file = _file_of(choice)
     if file is None:
         return Fingerprint()
@@ -42,6 +54,22 @@ def fingerprint(choice: ControllerChoice) -> Fingerprint:
             names += _imports(source, name if source.stem == "__init__" else name.rpartition(".")[0])
     found = dict(sorted(found.items()))
     return Fingerprint(file_sha256(file), {name: file_sha256(one) for name, one in found.items()}, file, found)
+
+
+def _of_program(choice: NamedController) -> Fingerprint:
+    inspect_controller(choice)
+    kind, choice = kind_of(choice), choice.absolute()
+    file = None if kind == "opcua" else Path(choice)
+    files = {one.name: one for one in program_files(file)} if file and file.is_dir() else {}
+    files |= {IO_MAP: choice.io_map} if choice.io_map else {}
+    hashes = {name: file_sha256(one) for name, one in files.items()}
+    found = Fingerprint(file_sha256(file) if file else None, hashes, file, files, choice.cycle_ms)
+    if kind != "iec":
+        return found
+    from airlift_engine.logic.iec_project import load_project
+
+    project = load_project(choice)
+    return replace(found, cycle_ms=project.cycle_ms, program=project.program)
 
 
 def _file_of(choice: ControllerChoice) -> Path | None:

@@ -12,6 +12,8 @@ from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from pathlib import Path
 from types import CodeType, ModuleType
 
+from airlift_engine.errors import InputError
+
 ROOT = Path(__file__).resolve().parents[2]
 LOADED: dict[str, str] = {}  # by a module's name, the sha256 of the source that this process last ran for it
 IMPORTED_WITH: dict[Path, set[str]] = {}  # by a controller's file, the modules that came in while it was loaded
@@ -20,11 +22,23 @@ _PACKAGES = ("airlift", "airlift_engine", "airlift_tags", "controller", "hydraul
 _NOT_OWN = [Path(sysconfig.get_path("stdlib")).resolve(), *(ROOT / package for package in _PACKAGES)]
 
 
-def file_sha256(file: Path) -> str:
-    """Hash a file's bytes. One that cannot be read gives an empty text."""
+def program_files(folder: Path) -> list[Path]:
+    """List the .st files of a folder, in one order on every system. Hidden files and subfolders are left out."""
     try:
+        files = [one for one in folder.iterdir() if one.suffix.lower() == ".st" and not one.name.startswith(".")]
+    except OSError as error:
+        raise InputError(f"{folder}: {error.strerror}") from None
+    return sorted((one for one in files if not one.is_dir()), key=lambda one: (one.name.lower(), one.name))
+
+
+def file_sha256(file: Path) -> str:
+    """Hash a file's bytes, or the list of a folder's .st files as `sha256sum` prints it. Unreadable gives ''."""
+    try:
+        if file.is_dir():
+            listing = "".join(f"{file_sha256(one)}  {one.name}\n" for one in program_files(file))
+            return sha256(listing.encode(errors="surrogateescape")).hexdigest()
         return sha256(file.read_bytes()).hexdigest()
-    except OSError:
+    except (OSError, InputError):
         return ""
 
 

@@ -41,7 +41,7 @@ def wire(program: str, variables: Sequence[Variable], rows: Sequence[MapRow] = (
     bound = {port.tag.name for port in ports}
     for variable in unbound:
         _refuse_misspelt(program, variable, bound)
-    outputs = [port for port in ports if port.variable.writes and port.tag.kind in WRITABLE]
+    outputs = [port for port in ports if port.tag.kind in WRITABLE and port.variable.writes]
     writers: dict[str, Variable] = {}
     for port in outputs:
         if (first := writers.setdefault(port.tag.name, port.variable)) is not port.variable:
@@ -51,7 +51,7 @@ def wire(program: str, variables: Sequence[Variable], rows: Sequence[MapRow] = (
             f"{program} sets no output of the plant, such as Z1_Command or Compressor_Run. Use the names of "
             "`airlift tags --format iec`, or tie your own to the tags with --io-map"
         )
-    inputs = [port for port in ports if port.variable.settable]
+    inputs = [port for port in ports if port.variable.settable and port.tag.name != "Controller.Heartbeat"]
     return Wiring(tuple(inputs), tuple(outputs), tuple(_notes(program, unbound)))
 
 

@@ -146,9 +146,9 @@ class Recording:
             return given
         if self.controller == "external":
             return "external"
+        given = f"FILE.py:{self.controller}, or its folder" if self.controller.isidentifier() else self.controller
         raise InputError(
-            f"{self.path} was recorded with the controller {self.controller}; "
-            f"to play it, give --controller FILE.py:{self.controller}"
+            f"{self.path} was recorded with the controller {self.controller}; to play it, give --controller {given}"
         )
 
 

@@ -6,7 +6,8 @@ from typing import Any
 
 from airlift_engine.errors import InputError
 from airlift_engine.formats import unpacking
-from airlift_engine.logic.controllers import ControllerChoice, Logic
+from airlift_engine.logic.base import Logic
+from airlift_engine.logic.controllers import ControllerChoice
 from airlift_engine.recording.changes import ChangeWatch
 from airlift_engine.recording.comparison import TOLERANCES, Comparison
 from airlift_engine.recording.course import Branches
@@ -36,6 +37,7 @@ class _RecordedLogic(Logic):
 class _Rerun:
     def __init__(self, recording: Recording, controller: ControllerChoice | None) -> None:
         self._recording, self._stand_in = recording, _RecordedLogic(recording.controller)
+        is_given = controller is not None
         if controller is None:
             controller = recording.controller if recording.controller in ("builtin", "external") else self._stand_in
         self._controller = controller
@@ -52,7 +54,7 @@ class _Rerun:
             self._heard(event)
         self._observe()
         self.recorded_digest = session.digest
-        self._branches = Branches(recording) if session.controller_name != recording.controller else None
+        self._branches = Branches(recording) if is_given else None
 
     def _attach(self, session: Session) -> None:
         self.session, self._watch = session, ChangeWatch(session, session.plant)
@@ -137,7 +139,9 @@ class _Rerun:
     def _restore(self, snapshot: dict[str, Any]) -> None:
         self.comparison.close_attempt()
         self._awaits_sample = False
-        if self._branches:  # the snapshot's memory is another controller's, so this one goes the whole way again
+        logic = self.session.logic
+        if self._branches and (logic.name != self._recording.controller or not logic.takes(snapshot["logic"])):
+            # The snapshot's memory is another controller's, so this one goes the whole way again.
             course = self._branches.course()
             session = Session(self._recording.scenario, seed=self._recording.seed, controller=self._controller)
             if course.snapshot:

@@ -7,6 +7,7 @@ from operator import itemgetter
 from typing import Any
 
 from airlift_engine.alarms.system import AlarmChange, AlarmStatus, AlarmSystem
+from airlift_engine.logic.base import Logic
 from airlift_engine.logic.controllers import ControllerChoice, attach
 from airlift_engine.recording import snapshots
 from airlift_engine.recording.recorder import Recorder
@@ -79,8 +80,13 @@ class ControlLoop:
 
     @property
     def controller_name(self) -> str:
-        """`builtin`, `external`, or the name of the user's class."""
+        """`builtin`, `external`, or the name of the user's class or file."""
         return self._logic.name
+
+    @property
+    def logic(self) -> Logic:
+        """The controller as it is attached now. A restart replaces it."""
+        return self._logic
 
     def getter(self, name: str) -> Callable[[], Any]:
         """A fast reader of one tag, valid across restores."""
@@ -168,7 +174,7 @@ class ControlLoop:
         """Build the controller anew, as after a cut of its supply. Outputs and setpoints stay; its status is lost."""
         self.values.update({name: TAGS[name].type() for name in names_of(Kind.STATUS)})
         self.values["Controller.State"] = STATE_NAMES[0]
-        self._logic = attach(self._choice, self.design)
+        self._logic = self._logic.restarted() or attach(self._choice, self.design)
         self.controller = self._logic.instance
 
     def set_controller_lost(self, lost: bool) -> None:

@@ -11,6 +11,7 @@ from typing import Any
 from airlift_engine.errors import InputError, StorageError
 from airlift_engine.formats import Format
 from airlift_engine.logic.fingerprint import Fingerprint
+from airlift_engine.logic.naming import kind_of
 from airlift_engine.requirements import SUITES
 from airlift_engine.scenario.fields import Field
 from airlift_engine.scenario.plant_file import read_plant
@@ -25,7 +26,11 @@ FILE_NAME = "campaign.jsonl"
 MAX_BYTES = 500_000_000
 RANDOM, STEERED = "random", "steered"
 
-_OTHER = {"controller_modules": "other modules of the controller", "waived": "other waivers", "rules": "other rules"}
+_OTHER = {
+    "controller_modules": "other modules of the controller, or another I/O map",
+    "waived": "other waivers",
+    "rules": "other rules",
+}
 _MAX_HEADER_BYTES = 10_000_000
 
 
@@ -46,11 +51,12 @@ def settings_of(
     search: str = STEERED,
     sources: Fingerprint | None = None,
 ) -> dict[str, Any]:
-    """All that a campaign's results depend on. A controller is known by its class and its files' contents."""
+    """All that a campaign's results depend on. A controller is known by its name, cycle and files' contents."""
     sources = sources or Fingerprint()
+    name = sources.file.name if sources.file and kind_of(controller) != "python" else controller.rpartition(":")[2]
     return {
         "seed": seed,
-        "controller": controller.rpartition(":")[2],
+        "controller": name + (f" with a cycle of {sources.cycle_ms:.10g} ms" if sources.cycle_ms else ""),
         "controller_file": sources.sha256 if sources.file else "",
         "controller_modules": sources.modules,
         "plant": base.spec.model_dump(mode="json"),

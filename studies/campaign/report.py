@@ -2,7 +2,6 @@
 
 import json
 import re
-import shlex
 from functools import partial
 from hashlib import blake2b
 from pathlib import Path
@@ -10,6 +9,7 @@ from typing import Any
 
 from airlift_engine.formats import Format
 from airlift_engine.logic.controllers import ControllerChoice
+from airlift_engine.logic.naming import named
 from airlift_engine.requirements.catalogue import BREAKDOWN, Verdict
 from airlift_engine.scenario.scenario import scenario_from_dict, scenario_text
 from airlift_engine.session.events import clock
@@ -100,7 +100,7 @@ def _entry(distinct: Distinct) -> dict[str, Any]:
 
 def _scenario_file(failure: Failure, campaign: Campaign, controller: str) -> str:
     finding, specification = failure.finding, campaign.specification
-    option = "" if controller == "builtin" else f" --controller {shlex.quote(controller)}"
+    option = "" if controller == "builtin" else f" {named(controller).as_options()}"
     data = on_plant(finding.data, campaign.plant) | {
         "title": f"{finding.requirement} {specification.titles()[finding.requirement]}"[:200],
         "briefing": f"At {clock(finding.time_s)}, {finding.message}. Blame, {failure.blame}: {failure.reason}. "

@@ -149,6 +149,4 @@ class CheckResult:
 
 def _changed_file(source: Fingerprint) -> Path | None:
     hashes = {source.file: source.sha256} | {file: source.modules[name] for name, file in source.module_files.items()}
-    return next(
-        (file for file, was in hashes.items() if file and (not file.is_file() or file_sha256(file) != was)), None
-    )
+    return next((file for file, was in reversed(hashes.items()) if file and file_sha256(file) != was), None)

@@ -12,13 +12,14 @@ import pytest
 
 from airlift.cli.main import main
 from airlift.modbus_server.register_map import register_map
+from airlift_engine.logic.frame import without_frame
 from airlift_tags import STATE_NAMES, TAGS
 from controller import Design
 
 # IEC 61131-3: no underscore twice or last in a name, and a real literal has a decimal point.
 DECLARATION = re.compile(
     r"    (?P<name>[A-Za-z](?:_?[A-Za-z0-9])*) : "
-    r"(?P<type>BOOL|DINT(?: := \d+)?|STRING\[\d+\]|LREAL(?: := (?P<real>-?\d+\.\d+(?:E[+-]?\d+)?))?);"
+    r"(?P<type>BOOL|DINT(?: := \d+)?|STRING|LREAL(?: := (?P<real>-?\d+\.\d+(?:E[+-]?\d+)?))?);"
 )
 
 
@@ -78,7 +79,7 @@ def test_the_iec_declarations_are_well_formed_and_hold_the_plants_design(tags):
     Path("plant.yaml").write_text("water_depth_m: 4000")
     text = tags("--format", "iec", "--plant", "plant.yaml")
     assert text.isascii() and "(* Z2.Command, Modbus 202 Float32: " in text
-    code = re.sub(r"\(\*(?:(?!\(\*).)*?\*\)", "", text, flags=re.S)
+    code = re.sub(r"\(\*(?:(?!\(\*).)*?\*\)", "", without_frame(text), flags=re.S)
     sections = r"VAR_GLOBAL(?: CONSTANT)?\n(.*?)END_VAR"
     assert not re.sub(sections, "", code, flags=re.S).strip()
     lines = "".join(re.findall(sections, code, re.S)).splitlines()
