@@ -265,6 +265,14 @@ def choose_kind_of_stop(context: Context) -> None:
     context.inlet.take_over(context.outputs["Z2.Command"])
 
 
+def _emptying_s(context: Context) -> float:
+    return forecast.emptying_s(context.design, context.signals.hopper_t, context.inputs["Doser.FeedSetpoint"])
+
+
+def _allow_for_less_feed(context: Context) -> None:
+    context.memory.timeout_s = max(context.memory.timeout_s, context.design.timeout_factor * _emptying_s(context))
+
+
 _CLEAR_HOSE = SequenceStep(
     block="2a.2",
     waiting_for="the hose to clear",
@@ -284,12 +292,11 @@ EMPTYING_HOPPER = Stage(
         SequenceStep(
             block="2a.3, 2a.4",
             sets={"HosePump.Run": False},
+            during=[_allow_for_less_feed],
             waiting_for="the hopper to empty",
             until=conditions.hopper_is_empty,
             confirm_s=tuning.EMPTY_CONFIRM_S,
-            forecast_s=lambda context: forecast.emptying_s(
-                context.design, context.signals.hopper_t, context.inputs["Doser.FeedSetpoint"]
-            ),
+            forecast_s=_emptying_s,
             on_timeout=OnTimeout.GO_ON,
             ours="a jammed hopper or doser does not hold up the stop",
         ),

@@ -95,7 +95,8 @@ def _hose_would_spill(context: Context) -> bool:
     """Tell whether the collector runs on against its command, or the pump would start on a hose that may be silted."""
     inputs = context.inputs
     runs_on = inputs["Collector.Running"] and not inputs["Collector.Run"]
-    return bool(runs_on or not (inputs["HosePump.Run"] or inputs["Doser.Run"]))
+    answers_start = context.state == State.HOPPER_DELAY  # with no drive on, the operator would take it for refused
+    return bool(runs_on or not (inputs["HosePump.Run"] or inputs["Doser.Run"] or answers_start))
 
 
 def _should_dump(context: Context) -> bool:
