@@ -6,7 +6,18 @@ from typing import Any
 
 from airlift_engine.errors import ControllerFailure
 from airlift_engine.margin import Margin, least
-from airlift_engine.requirements import IDS, economy, hands, hopper_delay, protection, starting, stopping, trips
+from airlift_engine.requirements import (
+    IDS,
+    answers,
+    economy,
+    going_on,
+    hands,
+    hopper_delay,
+    protection,
+    starting,
+    stopping,
+    trips,
+)
 from airlift_engine.requirements.operation import Operation
 from airlift_engine.requirements.series import Breach, Outcomes, Room
 from airlift_engine.requirements.trace import Trace
@@ -332,6 +343,49 @@ _LIST = (
         fails_if="settled production falls under 90 % of the feed, over 10 min",
         test=economy.full_rate,
         shows=("velocity", "flows", "masses"),
+    ),
+    Requirement(
+        "R36",
+        "Neither doser nor collector pauses needlessly",
+        "efficiency",
+        fails_if="with a fast flow and half of Mn in the hopper, it feeds under a fifth of what was asked: for 60 s in "
+        "undisturbed production, or for 4 min with the doser on and no fault but one failed transmitter; or with no "
+        "fault it pauses the collector under 1.2 Mn, and keeps it so for 60 s under 0.75 Mn",
+        test=going_on.nothing_pauses_needlessly,
+        shows=("velocity", "flows", "masses"),
+    ),
+    Requirement(
+        "R37",
+        "Auto lifts with Z1 and Z4 shut",
+        "operation",
+        fails_if="in Auto with no fault, Z1 or Z4 is open for 60 s while the air lifts a fast flow",
+        test=going_on.auto_shuts_z1_and_z4,
+        shows=("valves", "velocity"),
+    ),
+    Requirement(
+        "R38",
+        "A tripped plant can be dumped by hand",
+        "operation",
+        fails_if="it stays in Manual, but shuts a Z4 that the operator has opened on a load at rest",
+        test=going_on.z4_opens_by_hand,
+        shows=("valves", "masses"),
+    ),
+    Requirement(
+        "R39",
+        "Stop is obeyed without delay",
+        "operation",
+        fails_if="in Auto, the collector still runs after the strokes of Z1 to Z3 and 2 min from a Stop",
+        test=answers.stop_is_answered,
+        shows=("flows", "masses"),
+    ),
+    Requirement(
+        "R40",
+        "The air follows the operator's last setpoint, or a steady preset",
+        "operation",
+        fails_if="it puts back the operator's earlier setpoint; it undoes two setpoints in a row while the doser runs; "
+        "or, undisturbed, the air dips by 10 % for under 200 s, twice in 10 min or once from the operator's setpoint",
+        test=answers.air_follows_the_last_order,
+        shows=("air", "flows"),
     ),
 )
 REQUIREMENTS = {requirement.id: requirement for requirement in _LIST}

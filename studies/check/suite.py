@@ -11,20 +11,27 @@ from airlift_engine.scenario.fields import format_duration
 from airlift_engine.scenario.scenario import Scenario, builtin_names, load_scenario, scenario_from_dict
 from airlift_tags.spelling import suggestion
 from studies.check.cases.commands import command_cases
+from studies.check.cases.every_stage import every_stage_cases
 from studies.check.cases.failures import failure_cases
 from studies.check.cases.first import first_cases
 from studies.check.cases.manual import manual_cases
+from studies.check.cases.second_time import second_time_cases
 from studies.check.cases.trips import trip_cases
 from studies.check.cases.writer import CaseWriter
 from studies.check.machine import machine_cases
 
-_GROUPS = {1: (first_cases,), 2: (first_cases, command_cases, trip_cases, manual_cases, failure_cases)}  # by suite
+_ADDED = {  # by each suite, to those before it
+    1: (first_cases,),
+    2: (command_cases, trip_cases, manual_cases, failure_cases),
+    3: (second_time_cases, every_stage_cases),
+}
 _WITH_FIGURES = ("full-cycle", "slow-hopper")
 # Between them they call on every requirement.
 _QUICK = (
     "cold-start", "estop-at-rest", "estop-aerating", "z2-fails-shut", "collector-trip", "stop-filling", "hopper-delay",
     "setpoints", "repeated-commands-cycle", "receiver-high-aerating", "separator-high-displacing", "power-lost-waiting",
-    "air-lost-feeding", "manual-estop-aerating", "manual-actuators", "failed-hopper-mass",
+    "air-lost-feeding", "manual-estop-aerating", "manual-actuators", "failed-hopper-mass", "dump-by-hand",
+    "air-twice-at-rest",
 )  # fmt: skip
 
 
@@ -49,7 +56,7 @@ class CheckCase:
 
 
 def _written(writer: CaseWriter, suite: int) -> Iterator[tuple[str, dict[str, Any]]]:
-    for group in _GROUPS[suite]:
+    for group in (group for edition, groups in _ADDED.items() if edition <= suite for group in groups):
         for draft in group(writer):
             minutes = round(min(draft.duration_s, MAX_JUDGED_S) / 60)
             yield draft.name, {"title": draft.title, **draft.base, "duration": 60 * minutes, "steps": draft.steps}

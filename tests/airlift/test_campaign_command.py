@@ -62,7 +62,7 @@ def test_one_breakdown_explains_all_its_like_and_other_settings_are_refused(airl
     assert status == 2 and "another seed (0)" in errors
     for option, said in (
         ("--search=random", "another search (steered)"),
-        ("--suite=1", "another suite (2)"),
+        ("--suite=1", "another suite (3)"),
         ("--waive=R21", "other waivers"),
     ):
         status, _, errors = airlift(*arguments, option)

@@ -1,6 +1,6 @@
 """What cases are written with: the stages of a cycle, the usual steps, and the times that follow from the plant."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -45,6 +45,9 @@ class Stage:
         return self.name.replace("-", " the ")
 
 
+StepsIn = Callable[[Stage], list[Step]]  # the first is taken at the stage's moment
+
+
 def then(moment: Moment, **action: Any) -> Step:
     """A step that follows the one before it, at this moment."""
     return {"then": moment[0], "after": round(moment[1]), **action}
@@ -75,6 +78,7 @@ class CaseWriter:
         self.start_s = limits.start_s(0.0) + 600
         self.stop_s = limits.stop_s(design.hopper_capacity_t, design.feed_kg_s) + 600
         self.disturbed_stop_s = DISTURBED_SLACK * self.stop_s
+        self.cycle_s = self.start_s + self.disturbed_stop_s
         self.falling_s = 2.0 * design.water_depth_m / design.settling_m_s
         # Sound logic may power up tripped.
         self.start = (
@@ -120,19 +124,24 @@ class CaseWriter:
         """Reset and Start."""
         return [then(moment, command="Reset"), after(10, command="Start")]
 
-    def in_every_stage(self, name: str, title: str, steps_in: Callable[[Stage], list[Step]]) -> Iterator[Draft]:
+    def _along(self, names: Iterable[str], steps_in: StepsIn) -> Iterator[Step]:
+        for stage in map(self.stages.__getitem__, names):
+            if steps := steps_in(stage):
+                yield from (steps[0] | then(stage.moment), *steps[1:])
+
+    def through(self, names: Sequence[str], steps_in: StepsIn) -> list[Step]:
+        """The steps of a simplified start and a stop, which do something in each of these stages."""
+        starting, stopping = ([one for one in names if self.stages[one].stopping == side] for side in (False, True))
+        stop = then((self.conditions.delivering, 300), command="Stop")
+        return [*self.start, *self._along(starting, steps_in), stop, *self._along(stopping, steps_in)]
+
+    def in_every_stage(self, name: str, title: str, steps_in: StepsIn) -> Iterator[Draft]:
         """Two cases that between them do something harmless in each stage, and go on to the end of the cycle."""
-
-        def along(*names: str) -> Iterator[Step]:
-            for stage in map(self.stages.__getitem__, names):
-                first, *others = steps_in(stage)
-                yield from (first | then(stage.moment), *others)
-
-        steps = [*self.start, *along("displacing", "switching"), then(self.stages["accelerating"].moment, end=True)]
+        steps = [*self.start, *self._along(self.conditions.of_full_start, steps_in)]
+        steps.append(then(self.stages["accelerating"].moment, end=True))
         yield Draft(f"{name}-full-start", f"{title}, in a full start", self.cold, steps, self.start_s)
-        steps = [*self.start, *along("waiting", *self.conditions.of_start), after(600, command="Stop")]
-        steps += [*along(*self.conditions.of_stop), then((AT_REST, 1000), end=True)]
-        duration_s = self.start_s + self.disturbed_stop_s
-        yield Draft(
-            f"{name}-cycle", f"{title}, in each stage of a cycle", self.stages["waiting"].base, steps, duration_s
-        )
+        steps = [*self.start, *self._along(("waiting", *self.conditions.of_start), steps_in)]
+        steps += [after(600, command="Stop"), *self._along(self.conditions.of_stop, steps_in)]
+        steps.append(then((AT_REST, 1000), end=True))
+        base = self.stages["waiting"].base
+        yield Draft(f"{name}-cycle", f"{title}, in each stage of a cycle", base, steps, self.cycle_s)

@@ -451,4 +451,60 @@ class FeedsTooLittle(Wrapper):
     retuned = {"max_feed_kg_s": 0.5}
 
 
+class PausesTheCollector(Wrapper):
+    caught_by = "R36", "air-twice-cycle"
+
+    def override(self, inputs):
+        return {"Collector.Run": False} if self.state == "FeedingToOutlet" else {}
+
+
+class TakesAFailedMeterForNoFlow(Wrapper):
+    caught_by = "R36", "failed-in-turn"
+
+    def misread(self, inputs):
+        return {"Health.Mixer.AirFlow": True}
+
+
+class LeavesZ4AsItFindsIt(Wrapper):
+    caught_by = "R37", "hand-back-valves"
+
+    def override(self, inputs):
+        return {"Z4.Command": inputs["Z4.Command"]} if self.state == "Running" else {}
+
+
+class HoldsZ4ShutInManual(Wrapper):
+    caught_by = "R38", "dump-by-hand"
+
+    def override(self, inputs):
+        return {} if inputs["Controller.AutoDump"] else {"Z4.Command": 0.0}
+
+
+class ObeysTheFirstStopOnly(Wrapper):
+    caught_by = "R39", "stop-twice-waiting"
+    stops = 0
+
+    def misread(self, inputs):
+        self.stops += inputs["Command.Stop"]
+        return {"Command.Stop": False} if self.stops > 1 else {}
+
+
+class FreezesTheAirAtRest(Wrapper):
+    caught_by = "R40", "air-twice-at-rest"
+    air_kg_s = 0.0
+
+    def override(self, inputs):
+        if self.state != "Stopped":
+            self.air_kg_s = inputs["Compressor.FlowSetpoint"]
+            return {}
+        return {"Compressor.FlowSetpoint": self.air_kg_s}
+
+
+class PulsesTheAir(Wrapper):
+    caught_by = "R40", "stop-accelerating"
+
+    def override(self, inputs):
+        share = 0.8 if inputs["Sim.Time"] % 400 < 100 else 1.0
+        return {"Compressor.FlowSetpoint": share * self.design.running_air_kg_s} if self.state == "Aerating" else {}
+
+
 BROKEN = tuple(one for one in globals().copy().values() if isinstance(one, type) and hasattr(one, "caught_by"))
