@@ -15,3 +15,11 @@ class ControllerFailure(RuntimeError):
     def __init__(self, message: str, time_s: float = 0.0) -> None:
         super().__init__(message)
         self.time_s = time_s
+
+
+class ControllerSilent(ControllerFailure):
+    """The controller hangs or has gone. Another run with it would only wait as long again."""
+
+
+class Interrupted(ControllerFailure):
+    """Ctrl-C came while the controller would not answer: exit status 130."""

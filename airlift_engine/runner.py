@@ -9,7 +9,7 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from airlift_engine.errors import ControllerFailure
+from airlift_engine.errors import ControllerFailure, Interrupted
 from airlift_engine.logic.controllers import ControllerChoice
 from airlift_engine.recording import recorder
 from airlift_engine.report.results import MAX_LISTED_EVENTS, REPORT_FILES, ResultFiles, refuse_earlier, summary_of
@@ -112,7 +112,8 @@ def _run_to_end(
         try:
             session.step(scans, stop_at_end=True)
         except ControllerFailure as failure:
-            return {"cause": "controller", "time_s": failure.time_s, "message": str(failure)}
+            cause = "interrupted" if isinstance(failure, Interrupted) else "controller"
+            return {"cause": cause, "time_s": failure.time_s, "message": str(failure)}
         scans = min(2 * scans, 1000) if time.monotonic() - began_at < _SLICE_WALL_S else max(scans // 2, 1)
         if on_progress:
             on_progress(session)

@@ -1,21 +1,26 @@
 """A child process that runs one task at a time, so that a crash or a hang costs only that task."""
 
+import math
 import os
 import pickle
 import queue
 import subprocess
 import sys
 import threading
+import time
 import traceback
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import IO, Any
 
 from airlift_engine import gc_tuning
+from airlift_engine.logic.pulse import PULSE
 from airlift_engine.logic.sources import load_own_modules_from_source
+from airlift_engine.logic.supervisor import CAN_SUPERVISE, TICK_S, Supervisor
 
 ATTEMPTS = 3
 
+_KILLED = (-9, -15)  # by SIGKILL or SIGTERM
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
@@ -33,24 +38,37 @@ class Worker:
         self._process: subprocess.Popen[bytes] | None = None
         self._lock = threading.Lock()
         self._closed = self._overdue = False
+        self._supervisor: Supervisor  # of the latest process
 
     def call(self, task: bytes, timeout_s: float | None) -> Any:
-        """Runs a pickled (function, item). What the function raises is raised here."""
+        """Runs a pickled (function, item). What the function raises is raised here.
+
+        If a controller takes the process down, the task is run again and fails just before that call, as if the
+        controller had raised an exception. So it gives its results up to there.
+        """
         reason = "the study was ended"
-        for _ in range(ATTEMPTS):
+        foretold: dict[int, tuple[str, float]] = {}
+        for attempt in range(ATTEMPTS):
             process = self._running()
             if process is None:
                 break
-            answer = self._exchange(process, task, timeout_s)
+            supervisor = self._supervisor
+            answer = self._exchange(process, (task, foretold), timeout_s)
             if answer is not None:
                 raised, value = answer
                 if raised:
                     raise value
-                return value
+                return value if supervisor.turn >= max(foretold, default=0) else Lost(reason)
             status = self._reap()
             if self._overdue:
                 return Lost(f"it gave no result within {timeout_s:g} s")
-            reason = f"its process died {ATTEMPTS} times, last with status {status}"
+            failure = supervisor.failure(status)
+            # A kill from outside may be nobody's fault, so it must happen twice.
+            if failure and (supervisor.has_struck or status not in _KILLED or attempt):
+                reason = str(failure)
+                foretold[supervisor.turn] = reason, failure.time_s
+            else:
+                reason = f"its process died {ATTEMPTS} times, last with status {status}"
         return Lost(reason)
 
     def close(self) -> None:
@@ -64,9 +82,12 @@ class Worker:
     def _running(self) -> subprocess.Popen[bytes] | None:
         with self._lock:
             if self._process is None and not self._closed:
+                self._supervisor = Supervisor()
+                shared = [self._supervisor.descriptor] if CAN_SUPERVISE else []
                 # -P keeps a user's own controller.py in the working folder from hiding the package of that name.
                 self._process = subprocess.Popen(
-                    [sys.executable, "-P", "-c", "from studies.worker import serve; serve()"],
+                    [sys.executable, "-P", "-c", f"from studies.worker import serve; serve(*{shared})"],
+                    pass_fds=shared,
                     stdin=subprocess.PIPE,
                     stdout=subprocess.PIPE,
                     env=_ONE_THREAD | os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
@@ -74,17 +95,20 @@ class Worker:
                 )
             return None if self._closed else self._process
 
-    def _exchange(self, process: subprocess.Popen[bytes], task: bytes, timeout_s: float | None) -> Any:
+    def _exchange(self, process: subprocess.Popen[bytes], task: object, timeout_s: float | None) -> Any:
         assert process.stdin and process.stdout
 
-        def give_up() -> None:
-            self._overdue = True
-            process.kill()
+        def watch(supervisor: Supervisor, deadline: float) -> None:
+            while not answered.wait(TICK_S):
+                supervisor.tick(process.pid)
+                if time.monotonic() > deadline:
+                    self._overdue = True
+                    process.kill()
 
-        self._overdue = False
-        timer = threading.Timer(timeout_s or threading.TIMEOUT_MAX, give_up)
-        timer.daemon = True
-        timer.start()
+        self._overdue, answered = False, threading.Event()
+        self._supervisor.pulse.begin_task({})
+        deadline = time.monotonic() + (timeout_s or math.inf)
+        threading.Thread(target=watch, args=(self._supervisor, deadline), daemon=True).start()
         try:
             pickle.dump(task, process.stdin)
             process.stdin.flush()
@@ -92,33 +116,39 @@ class Worker:
         except (OSError, EOFError, pickle.UnpicklingError):
             return None
         finally:
-            timer.cancel()
+            answered.set()
 
     def _reap(self) -> int:
         with self._lock:
             process, self._process = self._process, None
         assert process
         with suppress(OSError), process:
+            with suppress(subprocess.TimeoutExpired):  # exit() closes the pipe before its status is known
+                process.wait(1.0)
             process.kill()
         return process.wait()
 
 
-def serve() -> None:
+def serve(pulse_descriptor: int | None = None) -> None:
     """Run tasks in the child process. Whatever a task prints goes to standard error."""
+    if pulse_descriptor is not None:
+        PULSE.show_in(pulse_descriptor)
     gc_tuning.collect_rarely()
     load_own_modules_from_source()
     tasks, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
     sys.stdout = sys.stderr
-    waiting: queue.SimpleQueue[bytes] = queue.SimpleQueue()
+    waiting: queue.SimpleQueue[Any] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(tasks, waiting), daemon=True).start()
     while True:
-        answers.write(_answer(waiting.get()))
+        task, foretold = waiting.get()
+        PULSE.begin_task(foretold)
+        answers.write(_answer(task))
         answers.flush()
 
 
-def _listen(tasks: IO[bytes], waiting: queue.SimpleQueue[bytes]) -> None:
+def _listen(tasks: IO[bytes], waiting: queue.SimpleQueue[Any]) -> None:
     """Ends the process when the parent has gone, even in the middle of a task."""
     with suppress(EOFError, pickle.UnpicklingError):
         while True:

@@ -1,6 +1,7 @@
 """Entry point: registers the subcommands and turns bad input into one message."""
 
 import sys
+from collections.abc import Callable
 from typing import Annotated
 
 import typer
@@ -11,12 +12,14 @@ from airlift.cli.check import check
 from airlift.cli.examples import examples
 from airlift.cli.exercises import exercise, results
 from airlift.cli.faults import faults
+from airlift.cli.options import INTERRUPTED
 from airlift.cli.plant import plant
 from airlift.cli.replay import replay
 from airlift.cli.run import run
 from airlift.cli.scenarios import scenarios
 from airlift.cli.serve import serve
 from airlift.cli.size import size
+from airlift.cli.supervised import supervised
 from airlift.cli.surge import surge
 from airlift.cli.sweep import sweep
 from airlift.cli.tags import tags
@@ -24,7 +27,7 @@ from airlift.cli.terminal import accept_any_text
 from airlift.cli.users import users
 from airlift.hidden_packages import HiddenPackage, explaining_hidden_packages
 from airlift_engine import gc_tuning
-from airlift_engine.errors import ControllerFailure, InputError
+from airlift_engine.errors import ControllerFailure, InputError, Interrupted
 from airlift_engine.version import VERSION
 
 app = typer.Typer(
@@ -71,11 +74,17 @@ def main() -> None:
     """Run the `airlift` command."""
     gc_tuning.collect_rarely()
     accept_any_text()
+    _to_exit_status(lambda: supervised(lambda: _to_exit_status(app)))
+
+
+def _to_exit_status(command: Callable[[], None]) -> None:
     try:
         with explaining_hidden_packages():
-            app()
+            command()
     except (InputError, ControllerFailure, HiddenPackage) as error:
         print(f"airlift: {error}", file=sys.stderr)
-        sys.exit(1 if isinstance(error, ControllerFailure) else 2)
+        sys.exit(INTERRUPTED if isinstance(error, Interrupted) else 1 if isinstance(error, ControllerFailure) else 2)
+    except KeyboardInterrupt:
+        sys.exit(INTERRUPTED)
     finally:
         gc_tuning.set_aside_what_is_loaded()

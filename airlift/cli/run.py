@@ -5,6 +5,8 @@ import signal
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, redirect_stdout
+from functools import partial
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -21,6 +23,7 @@ from airlift.cli.options import (
     results_folder,
 )
 from airlift.cli.terminal import print_table, session_progress
+from airlift_engine.errors import ControllerFailure, Interrupted
 
 _MAX_LINES = 60
 
@@ -40,10 +43,12 @@ def run(
     options: external.ControllerOptions,
 ) -> None:
     """Run a scenario at full speed, check its expectations, and write a report and a recording."""
+    from airlift_engine.logic.pulse import PULSE
     from airlift_engine.runner import run_scenario
     from airlift_engine.scenario.scenario import load_scenario
 
     announce_first_compilation()
+    PULSE.note(finish=partial(_finish_after_crash, trend_interval=trend_interval, as_json=as_json))
     loaded = load_scenario(scenario, plant, own_states=controller != "builtin")
     ends_early = loaded.until or any(step.ends for step in loaded.steps)
     with (
@@ -62,6 +67,21 @@ def run(
             on_progress=show,
             interrupted=interrupted,
         )
+    _print_results(summary, folder, as_json)
+    raise typer.Exit(0 if summary["passed"] else INTERRUPTED if interrupted() else 1)
+
+
+def _finish_after_crash(folder: Path, failure: ControllerFailure, trend_interval: int, as_json: bool) -> None:
+    """The supervisor calls this if the controller has taken the run's process down."""
+    from airlift_engine.recording.salvage import salvage
+
+    if not (folder / "summary.json").exists():
+        print(f"The run ended at {failure.time_s:.10g} s; writing its results from the recording", file=sys.stderr)
+        _print_results(salvage(folder, failure, trend_interval), folder, as_json)
+        sys.exit(INTERRUPTED if isinstance(failure, Interrupted) else 1)
+
+
+def _print_results(summary: dict[str, Any], folder: Path, as_json: bool) -> None:
     if as_json:
         print(json.dumps(summary, indent=1))
     else:
@@ -69,7 +89,6 @@ def run(
     print(f"Report: {folder / 'report.html'}", file=sys.stderr if as_json else sys.stdout, flush=True)
     if summary["failure"]:
         print(f"airlift: {summary['failure']['message']}; the results so far are kept", file=sys.stderr)
-    raise typer.Exit(0 if summary["passed"] else INTERRUPTED if interrupted() else 1)
 
 
 @contextmanager

@@ -39,3 +39,6 @@ class Logic:
     def reached(self) -> frozenset[int]:
         """Return which parts of its program have run, if it counts them."""
         return frozenset()
+
+    def close(self) -> None:
+        """Release what it holds outside Python. Its session has ended."""

@@ -23,6 +23,7 @@ from airlift_engine.logic.deadline import (
     limited_caller,
 )
 from airlift_engine.logic.naming import kind_of
+from airlift_engine.logic.pulse import PULSE
 from airlift_engine.logic.sources import IMPORTED_WITH, SourceOnly, module_name
 from airlift_tags import TAGS, Kind, describe_unknown, names_of
 from airlift_tags.design import Design
@@ -67,6 +68,7 @@ class _Guarded(Logic):
     def scan(self, time_s: float, values: dict[str, Any]) -> dict[str, Any]:
         """Only the outputs that changed."""
         self._time_s = time_s
+        PULSE.turn(self.name, time_s)
         try:
             outputs = self._call(self._timeout_s, self.instance.scan, time_s, values.copy())
         except (Exception, SystemExit) as error:
@@ -110,6 +112,7 @@ class _Guarded(Logic):
             )
 
     def _blamed(self, when: str, function: Callable[[Any], Any], argument: Any, timeouts: int = 1) -> Any:
+        PULSE.turn(self.name, self._time_s, when)
         try:
             return self._call(timeouts * self._timeout_s, function, argument)
         except (Exception, SystemExit) as error:
@@ -200,6 +203,10 @@ def attach(choice: ControllerChoice, design: Design) -> Logic:
         from airlift_engine.logic.iec_project import load_project
 
         return IecLogic(load_project(choice), design)
+    if isinstance(choice, str) and kind_of(choice) == "fmu":
+        from airlift_engine.logic.fmu.logic import FmuLogic
+
+        return FmuLogic(choice, design)
     return _Guarded(load_class(choice) if isinstance(choice, str) else choice, design)
 
 
@@ -210,4 +217,8 @@ def inspect_controller(choice: ControllerChoice) -> tuple[str, ...]:
 
         project = load_project(choice)
         return (*project.program.notes, *project.wiring.notes)
+    if isinstance(choice, str) and kind_of(choice) == "fmu":
+        from airlift_engine.logic.fmu.logic import inspect_fmu
+
+        return inspect_fmu(choice)
     return ()

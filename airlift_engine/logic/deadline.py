@@ -13,7 +13,9 @@ from queue import Empty, SimpleQueue
 from types import FrameType
 from typing import Any
 
-from airlift_engine.errors import ControllerFailure, InputError
+from airlift_engine.errors import ControllerSilent as ControllerSilent
+from airlift_engine.errors import InputError
+from airlift_engine.logic.pulse import CALLS, LIMIT_S, PULSE
 
 TIMEOUT_VARIABLE = "AIRLIFT_CONTROLLER_TIMEOUT_S"  # in the environment, so that it reaches worker processes
 DEFAULT_TIMEOUT_S = 10.0
@@ -22,10 +24,6 @@ START_UP_FACTOR = 12  # importing, compiling or connecting may take this many ti
 
 _TICK_S = 0.1
 _SIGNAL = getattr(signal, "SIGURG", None)  # ignored by default, and unlike SIGALRM not used by test runners
-
-
-class ControllerSilent(ControllerFailure):
-    """The controller hangs or has gone. Another run with it would only wait as long again."""
 
 
 class Overdue(BaseException):
@@ -142,6 +140,7 @@ def limited_caller() -> Callable[..., Any]:
     """Provide a way to call a function with a time limit.
 
     `call(limit_s, function, *arguments)`, which raises Overdue if the function takes longer, in any thread.
+    Native code may not let itself be broken into. For that the call shows in the pulse, which a supervisor watches.
     """
     deputy: _Deputy | None = None
     main_thread = threading.main_thread().ident if _SIGNAL else None
@@ -155,6 +154,12 @@ def limited_caller() -> Callable[..., Any]:
         if not watching:
             _main_thread_watch.start()
             watching = True
-        return _main_thread_watch.call(limit_s, function, *arguments)
+        shown = PULSE.numbers
+        shown[CALLS] += 1
+        outer_s, shown[LIMIT_S] = shown[LIMIT_S], limit_s
+        try:
+            return _main_thread_watch.call(limit_s, function, *arguments)
+        finally:
+            shown[LIMIT_S] = outer_s
 
     return call

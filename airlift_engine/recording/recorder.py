@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any, NamedTuple, Protocol
 
 from airlift_engine.errors import StorageError
+from airlift_engine.logic.pulse import PULSE
 from airlift_engine.recording.changes import ANALOG_TAGS, ChangeWatch
 from airlift_engine.recording.environment import environment
 from airlift_engine.recording.migrations import RECORDING
@@ -86,6 +87,7 @@ class Recorder:
         with writing(self.path):
             folder.mkdir(parents=True, exist_ok=True)
             self._file = self.path.open("xb", buffering=0)
+        PULSE.note(recording=folder)
         cells = session.profile().coarsened(_PROFILE_CELLS)
         self._write(
             {

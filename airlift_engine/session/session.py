@@ -262,7 +262,8 @@ class Session(ControlLoop):
         return session
 
     def close(self) -> None:
-        """Ends the recording, if there is one."""
+        """Ends the recording, if there is one, and releases the controller."""
+        self._logic.close()
         recorder, self.recorder = self.recorder, None
         if recorder:
             recorder.close()

@@ -96,6 +96,7 @@ def run_case(
         session, judge, failure = play(case.scenario(), controller, specification, refusals, case.ends_on_violation)
     except ControllerFailure as unbuilt:
         return broken_off(case.name, unbuilt, specification)
+    session.close()
     trace, verdicts = judge.trace(), judge.verdicts(failure)
     if session.scenario.expect and not failure:
         verdicts.append(_own_expectations(session.verdicts()))
