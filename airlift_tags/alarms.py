@@ -265,6 +265,13 @@ _LIST = (
         consequence="Nothing prevents overfeeding or a hopper overflow.",
         action="Switch the bypass off as soon as it is not needed.",
     ),
+    Alarm(
+        name="OutputOutOfRange", priority=Priority.LOW, source="Controller.Heartbeat",
+        message="The external controller writes a value that is out of range",
+        cause="Its logic does not limit an output or a setpoint, or its scaling or word order is wrong.",
+        consequence="The nearest value in range acts. What is not a number is ignored.",
+        action="The journal names the tag. Have the PLC's program corrected.",
+    ),
 )  # fmt: skip
 
 ALARMS: dict[str, Alarm] = {alarm.name: alarm for alarm in _LIST}

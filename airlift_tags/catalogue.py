@@ -132,6 +132,10 @@ def _session() -> Iterator[Tag]:
         "", 0, MAX_COUNT,
     )  # fmt: skip
     yield Tag(
+        "Sim.CaseDone", int, session, "A PLC copies Sim.Case here with its outputs: those of another case do not act",
+        "", 0, MAX_COUNT, write_role=Role.OPERATOR,
+    )  # fmt: skip
+    yield Tag(
         "Sim.Playback", int, session, "Whether a recording plays, and whether the simulation has departed from it",
         "", 0, len(Showing) - 1, tuple(one.name.capitalize() for one in Showing),
     )  # fmt: skip

@@ -111,7 +111,7 @@ class Attributes:
     def write(self, request: Request) -> bytes:
         """Answer a Write request."""
         check_count(request.params.NodesToWrite)
-        codes = [self._write(wanted, request.client) for wanted in request.params.NodesToWrite]
+        codes = self._write(request.params.NodesToWrite, request.client)
         self.refresh()
         for wanted, code in zip(request.params.NodesToWrite, codes, strict=True):
             if code in _MISDIRECTED and request.client.role >= Role.OPERATOR:
@@ -138,7 +138,27 @@ class Attributes:
     def _design_value(self, field: str) -> ua.Variant:
         return ua.Variant(float(getattr(self._live.session.design, field)))
 
-    def _write(self, wanted: ua.WriteValue, client: UaSession) -> int:
+    def _write(self, items: list[ua.WriteValue], client: UaSession) -> list[int]:
+        codes = [self._may_write(wanted, client) for wanted in items]
+        actions = {
+            place: Action("write", self._tags[wanted.NodeId], wanted.Value.Value.Value, user_of(client))
+            for place, wanted in enumerate(items)
+            if codes[place] == Status.Good
+        }
+        live, connection = self._live, client.connection
+        writes = {one.target: one.value for one in actions.values() if live.write_role(one.target) is Role.OPERATOR}
+        connection.user = user_of(client)
+        taken = writes if live.io.takes(connection, writes) else {}
+        for place, action in actions.items():
+            try:
+                if action.target not in taken:
+                    live.submit(action)
+            except Refused as refusal:
+                live.io.refused(connection, {action.target: action.value})
+                codes[place] = REFUSALS[refusal.code]
+        return codes
+
+    def _may_write(self, wanted: ua.WriteValue, client: UaSession) -> int:
         if wanted.NodeId not in self._space:
             return Status.BadNodeIdUnknown
         name = self._tags.get(wanted.NodeId)
@@ -152,10 +172,6 @@ class Attributes:
             return Status.BadWriteNotSupported
         if variant is None or variant.is_array or variant.VariantType not in PLAIN_TYPES:
             return Status.BadTypeMismatch
-        try:
-            self._live.submit(Action("write", name, variant.Value, user_of(client)))
-        except Refused as refusal:
-            return REFUSALS[refusal.code]
         return Status.Good
 
     def _attribute(self, node: ua.NodeId, attribute: int, client: Callable[[], UaSession]) -> Source:

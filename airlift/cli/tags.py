@@ -26,7 +26,10 @@ _KINDS = {
     Kind.SETPOINT: ("Setpoints", "Writable in any mode."),
     Kind.COMMAND: ("Commands", "Write true. The tag clears itself after one scan."),
     Kind.STATUS: ("Controller status", "Writable only by an external controller."),
-    Kind.SESSION: ("Session", "`Sim.ScanDone` is writable only in lock-step."),
+    Kind.SESSION: (
+        "Session",
+        "`Sim.ScanDone` is writable only in lock-step, and `Sim.CaseDone` only with an external controller.",
+    ),
     Kind.HEALTH: ("Sensor health", "While one is false, its sensor's OPC UA status is BadSensorFailure."),
     Kind.ALARM: ("Alarms", "The alarms as plain tags, for clients without events."),
     Kind.TRUTH: ("Truth", "The real state of the plant. Only the instructor and a scenario's conditions can read it."),
@@ -103,6 +106,12 @@ def _modbus() -> str:
     return map_csv()
 
 
+def _modbus_blocks() -> str:
+    from airlift.modbus_server.export import blocks_csv
+
+    return blocks_csv()
+
+
 def _iec(design: Design) -> str:
     from airlift.iec import declarations
 
@@ -122,6 +131,7 @@ def _design_of(plant: Path | None) -> Design:
 
 
 _OF_ANY_PLANT = {"table": _table, "csv": _csv, "markdown": markdown_page, "nodeset": _nodeset, "modbus": _modbus}
+_OF_ANY_PLANT["modbus-blocks"] = _modbus_blocks
 _OF_ONE_PLANT = {"iec": _iec, "design": _design_json}
 FORMATS = (*_OF_ANY_PLANT, *_OF_ONE_PLANT)
 _BY_SUFFIX = {".csv": "csv", ".xml": "nodeset", ".md": "markdown", ".st": "iec", ".json": "design"}

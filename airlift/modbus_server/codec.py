@@ -8,6 +8,9 @@ from typing import Any
 
 from airlift.modbus_server.register_map import TEXT_REGISTERS, RegisterEntry
 
+FULL_SCALE = 27_648  # a Scaled16 at the top of its tag's range, as in common analog cards
+COUNTS = 1 << 16  # a Count16 wraps round here
+
 _NUMBERS = {
     "Int32": (struct.Struct(">i"), struct.Struct(">2H")),
     "Float32": (struct.Struct(">f"), struct.Struct(">2H")),
@@ -23,6 +26,11 @@ class WordOrder(StrEnum):
     LITTLE = "little"
 
 
+def step_of(entry: RegisterEntry) -> float:
+    """Return what one count of a Scaled16 stands for, in the tag's unit."""
+    return (entry.tag.high or 0.0) / FULL_SCALE
+
+
 def encode(entry: RegisterEntry, value: Any, order: WordOrder) -> Sequence[int]:
     """Turn a value into its registers."""
     if entry.type in _NUMBERS:
@@ -32,6 +40,11 @@ def encode(entry: RegisterEntry, value: Any, order: WordOrder) -> Sequence[int]:
         except OverflowError:
             registers = words.unpack(number.pack(math.copysign(math.inf, value)))
         return registers if order is WordOrder.BIG else registers[::-1]
+    if entry.type == "Count16":
+        return (value % COUNTS,)
+    if entry.type == "Scaled16":
+        counts = 0 if math.isnan(value) else min(max(value / step_of(entry), -COUNTS // 2), COUNTS // 2 - 1)
+        return (round(counts) % COUNTS,)
     if entry.type == "Text":
         whole_letters = value.encode(errors="replace")[: _TEXT.size].decode(errors="ignore")
         return _TEXT.unpack(whole_letters.encode().ljust(_TEXT.size, b"\0"))
@@ -49,4 +62,6 @@ def decode(entry: RegisterEntry, registers: Sequence[int], order: WordOrder) -> 
     if entry.type == "Text":
         return struct.pack(f">{len(registers)}H", *registers).partition(b"\0")[0].decode(errors="replace")
     code = int(registers[0])
+    if entry.type == "Scaled16":
+        return (code - COUNTS * (code >= COUNTS // 2)) * (entry.tag.high or 0.0) / FULL_SCALE
     return entry.tag.choices[code] if entry.tag.type is str and code < len(entry.tag.choices) else code

@@ -3,6 +3,8 @@
 import csv
 import io
 
+from airlift.modbus_server.codec import step_of
+from airlift.modbus_server.plc_blocks import plc_blocks
 from airlift.modbus_server.register_map import register_map
 
 _HEADINGS = (
@@ -22,4 +24,17 @@ def map_csv() -> str:
         limits = ("" if limit is None else f"{limit:.13g}" for limit in (tag.low, tag.high))
         codes = "|".join(f"{code}={choice}" for code, choice in enumerate(tag.choices))
         writer.writerow((name, *place, "rw" if entry.writable else "r", tag.unit, *limits, codes, tag.description))
+    return text.getvalue()
+
+
+def blocks_csv() -> str:
+    """Return the PLC's blocks as CSV."""
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(("block", "name", "address", "offset", "registers", "type", "step", "unit", "description"))
+    for block, entries in plc_blocks().items():
+        for entry in entries:
+            place = entry.address, entry.address - entries[0].address, entry.registers, entry.type
+            step = f"{step_of(entry):.9g}" if entry.type == "Scaled16" else ""
+            writer.writerow((block, entry.tag.name, *place, step, entry.tag.unit, entry.tag.description))
     return text.getvalue()

@@ -30,7 +30,9 @@ BLOCKS = {
     "text": range(5000, 9900),
 }
 
-_REGISTERS = {"Bool": 1, "UInt16": 1, "Int32": 2, "Float32": 2, "Float64": 4, "Text": TEXT_REGISTERS}
+_REGISTERS = {
+    "Bool": 1, "UInt16": 1, "Count16": 1, "Scaled16": 1, "Int32": 2, "Float32": 2, "Float64": 4, "Text": TEXT_REGISTERS,
+}  # fmt: skip
 
 
 @dataclass(frozen=True, slots=True)
@@ -83,7 +85,7 @@ def lay_out(tags: Iterable[Tag], float64: bool) -> Iterator[RegisterEntry]:
     places = {name: place for place, name in enumerate(released_names())}
     free = {block: span_of(block, float64).start for block in BLOCKS}
     for tag in sorted(tags, key=lambda tag: places.get(tag.name, len(places))):
-        wire_type = _wire_type(tag, float64)
+        wire_type = wire_type_of(tag, float64)
         if wire_type == "Text" and float64:
             continue
         block = "text" if wire_type == "Text" else "design" if tag.name.startswith(DESIGN_PREFIX) else tag.kind.value
@@ -100,7 +102,8 @@ def register_map(float64: bool = False) -> dict[str, RegisterEntry]:
     return {entry.tag.name: entry for entry in sorted(lay_out(served_tags(), float64), key=lambda one: one.address)}
 
 
-def _wire_type(tag: Tag, float64: bool) -> str:
+def wire_type_of(tag: Tag, float64: bool = False) -> str:
+    """Return the type of a tag's registers."""
     if tag.choices:
         return "UInt16"
     return {bool: "Bool", int: "Int32", float: "Float64" if float64 else "Float32", str: "Text"}[tag.type]

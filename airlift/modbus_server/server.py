@@ -36,8 +36,8 @@ _log = logging.getLogger(__name__)
 class ModbusServer:
     """Serves a limited number of Modbus TCP connections."""
 
-    def __init__(self, datastore: Datastore) -> None:
-        self._datastore: Any = datastore
+    def __init__(self, live: LiveSession, word_order: WordOrder) -> None:
+        self._live, self._order = live, word_order
         self._codec = DecodePDU(is_server=True)
         self._connections: dict[asyncio.StreamWriter, asyncio.Task[Any] | None] = {}  # the longest silent first
 
@@ -48,14 +48,16 @@ class ModbusServer:
             del self._connections[oldest]
             oldest.transport.abort()
         self._connections[writer] = asyncio.current_task()
+        datastore = Datastore(self._live, self._order)
         try:
             with suppress(asyncio.IncompleteReadError, OSError):
-                await self._converse(reader, writer)
+                await self._converse(reader, writer, datastore)
         finally:
+            datastore.connection.is_open = False
             self._connections.pop(writer, None)
             writer.close()
 
-    async def _converse(self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
+    async def _converse(self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter, datastore: Datastore) -> None:
         while True:
             for _ in range(_REQUESTS_A_TURN):
                 transaction, protocol, length, unit = _HEADER.unpack(await reader.readexactly(_HEADER.size))
@@ -65,12 +67,12 @@ class ModbusServer:
                 if writer not in self._connections:
                     return
                 self._connections[writer] = self._connections.pop(writer)
-                answer = await self._answer(request, unit)
+                answer = await self._answer(request, unit, datastore)
                 writer.write(_HEADER.pack(transaction, 0, len(answer) + 1, unit) + answer)
                 await writer.drain()
             await asyncio.sleep(0)  # requests that are already in the buffer would never let the plant run
 
-    async def _answer(self, frame: bytes, unit: int) -> bytes:
+    async def _answer(self, frame: bytes, unit: int, datastore: Datastore) -> bytes:
         function = frame[0]
         if function not in FUNCTIONS:
             return _exception(function, ExcCodes.ILLEGAL_FUNCTION)
@@ -78,9 +80,9 @@ class ModbusServer:
             request: Any = self._codec.decode(frame)
         except ModbusException:
             return _exception(function, ExcCodes.ILLEGAL_VALUE)
-        if function == _READ_WRITE and not self._datastore.can_read(request.read_address, request.read_count):
+        if function == _READ_WRITE and not datastore.can_read(request.read_address, request.read_count):
             return _exception(function, ExcCodes.ILLEGAL_ADDRESS)  # pymodbus would write first
-        response = await request.datastore_update(self._datastore, unit)
+        response = await request.datastore_update(datastore, unit)
         if response.isError():
             return _exception(function, response.exception_code)
         # pymodbus would answer with the tag's new value, which differs for a command that is let go.
@@ -101,7 +103,7 @@ def _exception(function: int, code: int) -> bytes:
 @asynccontextmanager
 async def listening(live: LiveSession, host: str, port: int, word_order: WordOrder) -> AsyncIterator[str]:
     """Serve Modbus while the block runs, and yield HOST:PORT."""
-    server = ModbusServer(Datastore(live, WordOrder(word_order)))
+    server = ModbusServer(live, WordOrder(word_order))
     with bound_socket(host, port, "Modbus", "--modbus-port") as listener:
         address = f"{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}"
         if not is_loopback(host):

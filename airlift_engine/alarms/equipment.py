@@ -26,6 +26,7 @@ def services() -> dict[str, AlarmCondition]:
         "PowerLost": switch("Power.Available is false", ("Power.Available",), lambda available: not available),
         "LinkLost": switch("Subsea.LinkOk is false", ("Subsea.LinkOk",), lambda link_ok: not link_ok),
         "ControllerLost": AlarmCondition(text="an external controller's heartbeat has stopped", excess=None),
+        "OutputOutOfRange": AlarmCondition(text="a PLC's output or setpoint has been clamped", excess=None),
         "Trip": switch("the state is Tripped", ("Controller.State",), lambda state: state == State.TRIPPED),
         "CompressorStopped": switch(
             "the compressor should run and does not",

@@ -14,6 +14,7 @@ from airlift_engine.live.external_link import ExternalLink
 from airlift_engine.live.listeners import call_each, subscribe
 from airlift_engine.live.pacer import MAX_SEEK_SCANS, Pacer
 from airlift_engine.live.playback import Playback
+from airlift_engine.live.remote_io import RemoteIo
 from airlift_engine.live.timeline import SnapshotInfo, Timeline
 from airlift_engine.live.watchdog import HEARTBEAT_TIMEOUT_S
 from airlift_engine.logic.controllers import ControllerChoice
@@ -24,7 +25,7 @@ from airlift_engine.scenario.scenario import Scenario, builtin_names, load_scena
 from airlift_engine.session.actions import Action, Refused
 from airlift_engine.session.events import Event, clock
 from airlift_engine.session.session import Session
-from airlift_engine.session.validation import HEARTBEAT, checked_action, coerced
+from airlift_engine.session.validation import CASE_DONE, HEARTBEAT, SCAN_DONE, checked_action, coerced
 from airlift_engine.session.view import View
 from airlift_engine.storage import dated_names, new_folder
 from airlift_tags import Role, Showing
@@ -51,6 +52,7 @@ class LiveSession:
         seed: int | None = None,
         plant_file: Path | None = None,
         heartbeat_timeout_s: float = HEARTBEAT_TIMEOUT_S,
+        hold_outputs: bool = False,
     ) -> None:
         """A Recording is played until it ends or someone acts. `plant_file` applies to scenarios loaded by name."""
         self.data_dir = None if data_dir is None else Path(data_dir)
@@ -64,7 +66,8 @@ class LiveSession:
         self._snapshot_ids = count(1)
         self.failure: ControllerFailure | None = None
         self._handshake_waits = False
-        self._case = 1
+        self.case = 1
+        self.io = RemoteIo(self, heartbeat_timeout_s, hold=hold_outputs and not lockstep)
         self._link = ExternalLink(lockstep, heartbeat_timeout_s)
         self._playback: Playback | None = None
         if isinstance(scenario, Recording):
@@ -126,7 +129,7 @@ class LiveSession:
     def values(self) -> dict[str, Any]:
         """Every tag but the Truth tags, as clients see it."""
         paced = {"Sim.Speed": self._pacer.speed, "Sim.Frozen": self._pacer.frozen, "Sim.ScanDone": self.session.scan}
-        paced |= {"Sim.Case": self._case, "Sim.Playback": int(self.showing)}
+        paced |= {"Sim.Case": self.case, CASE_DONE: self.case, "Sim.Playback": int(self.showing)}
         return self.shown.values | paced | dict.fromkeys(self._link.held_commands, True)
 
     def truths(self) -> dict[str, Any]:
@@ -135,7 +138,8 @@ class LiveSession:
 
     def write_role(self, name: str) -> Role | None:
         """The least role that may write the tag, or None if nobody may."""
-        return None if name == "Sim.ScanDone" and not self.lockstep else self.session.write_role(name)
+        is_unused = (name == SCAN_DONE and not self.lockstep) or (name == CASE_DONE and not self.session.external)
+        return None if is_unused else self.session.write_role(name)
 
     @property
     def events(self) -> list[Event]:
@@ -183,6 +187,7 @@ class LiveSession:
 
     def _scanned(self) -> None:
         self._link.release_commands(self.session.scan)
+        self.io.scanned()
         call_each(self._scan_listeners)
         while self._waiters:
             self._waiters.pop().set_result(None)
@@ -199,6 +204,12 @@ class LiveSession:
 
     def submit(self, action: Action) -> None:
         """Apply an action, or raise Refused. Unlike a session, it takes Sim.Speed, Sim.Frozen and Sim.ScanDone."""
+        self.submit_for_plc(action)
+        if action.kind == "write" and self.session.external:
+            self.io.written_by_hand(action.target, action.value)
+
+    def submit_for_plc(self, action: Action) -> None:
+        """Apply an action that `io` has let through, or raise Refused."""
         paces = action.target if action.kind == "write" else ""
         if paces == "Sim.Speed":
             self.speed = action.value
@@ -372,7 +383,8 @@ class LiveSession:
     def _jumped(self, text: str) -> None:
         self._pacer.forget()
         self._handshake_waits = False
-        self._case += 1
+        self.case += 1
+        self.io.jumped()
         self._link.held_commands.clear()
         self.take_over()
         self._announce(text, jump=True)

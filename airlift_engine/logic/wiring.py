@@ -62,7 +62,7 @@ def _shown(variable: Variable) -> str:
 def _port(place: str, tag: Tag, variable: Variable, row: MapRow | None = None) -> Port:
     if tag.kind not in WRITABLE and not variable.settable:
         raise InputError(f"{place}: {variable.name} cannot be given a value, but {tag.name} is a controller's input")
-    if tag.kind not in WRITABLE and variable.address.upper().startswith("%Q") and tag.name != "Sim.ScanDone":
+    if tag.kind not in WRITABLE and variable.address.upper().startswith("%Q") and not tag.name.endswith("Done"):
         raise InputError(f"{place}: {variable.address} is an output, but {tag.name} is a controller's input")
     try:
         return Port(tag, variable, row.scaling, row.invert) if row else Port(tag, variable)

@@ -23,6 +23,8 @@ def export_scenario(path: Path | str, file: Path) -> list[Path]:
     for scan, action, _ in course.inputs:
         kind = TAGS[action.target].kind if action.kind in ("write", "watchdog") else None
         manual = action.value == "Manual" if action.target == "Controller.Mode" else manual
+        if action.kind == "clamp":
+            continue
         if not external or not (kind is Kind.STATUS or (kind is Kind.OUTPUT and not manual)):
             steps.append(Step((action,), at_s=(scan - course.start_scan) * SCAN_S))
     scenario = replace(

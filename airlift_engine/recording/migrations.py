@@ -6,7 +6,7 @@ step needs code only where state was renamed or rearranged, or where that defaul
 
 from typing import Any
 
-from airlift_engine.formats import Format
+from airlift_engine.formats import Format, no_change
 from airlift_tags.sensor_watch import readings_by_name
 
 _PIPE_RECORDS_1 = {
@@ -52,5 +52,5 @@ def _recording_line_to_2(line: dict[str, Any]) -> None:
         line["sample"] = line.pop("readings")
 
 
-SNAPSHOT = Format("snapshot", (_snapshot_to_2,))
-RECORDING = Format("recording", (_recording_line_to_2,))
+SNAPSHOT = Format("snapshot", (_snapshot_to_2, no_change))
+RECORDING = Format("recording", (_recording_line_to_2, no_change))

@@ -12,7 +12,7 @@ from airlift_tags import TAGS
 if TYPE_CHECKING:
     from plant_model.faults import Fault
 
-KINDS = ("write", "fault", "clear", "acknowledge", "shelve", "unshelve", "watchdog", "restart")
+KINDS = ("write", "fault", "clear", "acknowledge", "shelve", "unshelve", "watchdog", "clamp", "restart")
 FAULTS = ("fault", "clear", "restart")  # the kinds that befall the plant, and that no operator gives
 DEFAULT_SHELVE_S = 3600.0
 
@@ -36,6 +36,7 @@ class Action:
     | acknowledge, unshelve | an alarm | |
     | shelve | an alarm | seconds, or None for an hour |
     | watchdog | Controller.Heartbeat, which has stopped | |
+    | clamp | a tag that a PLC writes out of range | true; false once all are in range again |
     | restart | Controller, which loses its memory | |
     """
 
@@ -59,6 +60,8 @@ class Action:
             return f"Cleared {self.value or 'every fault'} on {self.target}"
         if self.kind == "watchdog":
             return "The controller's heartbeat has stopped: the outputs go to their safe state"
+        if self.kind == "clamp":
+            return f"The controller's {self.target} is {'out of range' if self.value else 'in range again'}"
         if self.kind == "restart":
             return "The controller restarts, with its memory cleared"
         if self.kind != "write":

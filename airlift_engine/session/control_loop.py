@@ -17,6 +17,7 @@ from airlift_engine.scenario.scenario import Scenario
 from airlift_engine.session.actions import Refused
 from airlift_engine.session.events import Event
 from airlift_engine.session.stages import StageLog
+from airlift_engine.session.validation import CLAMPED
 from airlift_tags import ALARMS, STATE_NAMES, TAGS, Kind, Value, describe_unknown, names_of
 from plant_model.faults import Fault
 from plant_model.plant import READING_NAMES, SCAN_S, Plant
@@ -233,6 +234,8 @@ class ControlLoop:
         self.alarms.restore(snapshot["alarms"])
         if snapshot.get("controller_lost") or self.controller_lost:
             self.set_controller_lost(self.external and bool(snapshot.get("controller_lost")))
+        if not self.external and self.alarms.status(CLAMPED).active:  # no PLC is left to clear it
+            self.alarms.force(CLAMPED, False)
         if with_logic:
             self._logic.restore(snapshot["logic"])
         self.values.update({name: value for name, value in snapshot["values"].items() if name in self.values})

@@ -8,7 +8,7 @@ from airlift_engine.logic.safe_state import SAFE_OUTPUTS
 from airlift_engine.session.actions import FAULTS, Action, Refused
 from airlift_engine.session.control_loop import ControlLoop, chained
 from airlift_engine.session.events import SCENARIO_USER, Event
-from airlift_engine.session.validation import HEARTBEAT, checked_action
+from airlift_engine.session.validation import CLAMPED, HEARTBEAT, checked_action
 from airlift_tags import TAGS, Kind
 
 
@@ -62,6 +62,8 @@ class InputHandler:
         self._record(action, scripted)
         if action.kind in FAULTS:
             loop.tell(action.event(loop.time_s))
+        elif action.kind == "clamp" and action.value:
+            loop.tell(Event(loop.time_s, "refusal", action.target, action.describe()))
         loop.tell_alarms(changes, action.user, action.comment)
 
     def _write(self, action: Action, scripted: bool) -> None:
@@ -91,6 +93,8 @@ class InputHandler:
         if action.kind == "watchdog":
             self._values.update(SAFE_OUTPUTS)
             loop.set_controller_lost(True)
+        elif action.kind == "clamp":
+            loop.alarms.force(CLAMPED, action.value)
         elif action.kind == "restart":
             loop.restart_controller()
         elif action.fault is not None:

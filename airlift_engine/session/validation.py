@@ -9,7 +9,8 @@ from airlift_tags.model import MAX_TEXT_LENGTH
 from airlift_tags.spelling import suggestion
 from plant_model.faults import Fault, checked, checked_target
 
-HEARTBEAT = "Controller.Heartbeat"
+HEARTBEAT, SCAN_DONE, CASE_DONE = "Controller.Heartbeat", "Sim.ScanDone", "Sim.CaseDone"
+CLAMPED = "OutputOutOfRange"  # the alarm
 
 
 def write_role(name: str, external: bool) -> Role | None:
@@ -44,6 +45,10 @@ def checked_action(action: Action, external: bool) -> Action:
         if not external:
             raise Refused("only an external controller has a watchdog", "unknown")
         return Action("watchdog", HEARTBEAT)
+    if action.kind == "clamp":
+        if not external or action.target not in TAGS:
+            raise Refused("only an external controller's tags are clamped", "unknown")
+        return Action("clamp", action.target, bool(action.value))
     if action.kind == "restart":
         if external:
             raise Refused("an external controller that runs freely is restarted by its own means", "unknown")

@@ -17,6 +17,7 @@ from asyncua import ua
 from asyncua.common.utils import Buffer
 from asyncua.ua.ua_binary import nodeid_from_binary, struct_from_binary
 
+from airlift_engine.live.connections import Connection
 from airlift_tags import Role
 from opcua_server.protocol.channel import Channel
 from opcua_server.protocol.wire import Status
@@ -47,6 +48,7 @@ class UaSession:
     user: str = ANONYMOUS
     role: Role = Role.VIEWER
     publish_requests: deque[tuple[Request, bytes]] = field(default_factory=deque)  # each with its acknowledgements
+    connection: Connection = field(default_factory=Connection)
 
 
 @dataclass(slots=True)

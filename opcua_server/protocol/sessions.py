@@ -107,7 +107,7 @@ class Sessions:
     def detach(self, channel: Channel) -> None:
         """Part a closed channel from its sessions. Activated ones stay, so that their clients can return."""
         for client in [client for client in self._clients.values() if client.channel is channel]:
-            client.channel = None
+            client.channel, client.connection.is_open = None, False
             client.publish_requests.clear()
             if not client.activated:
                 self._end(client)
@@ -150,7 +150,7 @@ class Sessions:
         del self._clients[client.token]
         while client.publish_requests:
             client.publish_requests.popleft()[0].fail(Status.BadSessionClosed)
-        client.channel = None
+        client.channel, client.connection.is_open = None, False
         if delete_subscriptions:
             for subscription in self._subscriptions.of(client):
                 self._subscriptions.remove(subscription)

@@ -7,7 +7,9 @@ import pytest
 from airlift_engine.live.watchdog import Watchdog
 from airlift_engine.logic.safe_state import SAFE_OUTPUTS
 from airlift_engine.recording.replay import replay
-from tests.airlift.modbus_server.helpers import ILLEGAL_FUNCTION, served, until
+from airlift_engine.session.actions import Refused
+from tests.airlift.modbus_server.helpers import served, until
+from tests.airlift_engine.helpers import write
 
 pytestmark = pytest.mark.anyio
 
@@ -33,11 +35,14 @@ async def test_a_lost_heartbeat_gives_the_safe_state_and_an_alarm(tmp_path, capl
             await asyncio.sleep(0.01)
         assert live.values()[LOST] and live.values().items() >= SAFE_OUTPUTS.items()
         assert "s the external controller has not changed Controller.Heartbeat for 0.6 s" in caplog.text
-        assert await plant.write("Compressor.Run", 1) == ILLEGAL_FUNCTION
+        assert await plant.write("Compressor.Run", 1) == 0 and not await plant.read("Compressor.Run")
+        with pytest.raises(Refused, match="held in its safe state"):
+            live.submit(write("Compressor.Run", True))
         await until(lambda: not live.values()["Doser.Running"] and live.values()["Z4.Position"] > 5)
 
         await plant.write("Controller.Heartbeat", 100)
-        assert await plant.write("Compressor.Run", 1) == ILLEGAL_FUNCTION, "it has yet to see that it was lost"
+        await plant.write("Compressor.Run", 1)
+        assert not await plant.read("Compressor.Run"), "it has yet to see that it was lost"
         for beat in range(101, 5000):
             await plant.write("Controller.Heartbeat", beat)
             if not live.session.controller_lost:
@@ -45,7 +50,7 @@ async def test_a_lost_heartbeat_gives_the_safe_state_and_an_alarm(tmp_path, capl
             await asyncio.sleep(0.01)
         live.step(2)
         assert not live.values()[LOST] and not live.values()["Compressor.Run"], "nothing restarts by itself"
-        assert await plant.write("Compressor.Run", 1) == 0
+        assert await plant.write("Compressor.Run", 1) == 0 and await plant.read("Compressor.Run")
     assert replay(live.record_dir)["identical"]
 
 

@@ -138,7 +138,7 @@ CAUSES = {
 
 
 def test_every_alarm_has_a_cause_here():
-    assert set(ALARMS) - set(CAUSES) == {"ControllerLost"}  # that one needs a controller outside the process
+    assert set(ALARMS) - set(CAUSES) == {"ControllerLost", "OutputOutOfRange"}  # those need an external controller
 
 
 @pytest.mark.parametrize("alarm", CAUSES)
