@@ -36,7 +36,7 @@ def print_report(report: Report) -> None:
     if figures := wording.figure_rows(report):
         print()
         print_table([("Case", "Figure", "This controller", "Built-in"), *figures], right_aligned=(2, 3))
-    _paragraph([_covered(report, name, one) for name, one in (report["coverage"] or {}).items()])
+    _paragraph([f"Covered {wording.covered(report, name)}" for name in report["coverage"] or ()])
     if baseline := report["baseline"]:
         _paragraph([f"Compared with {wording.baseline_heading(baseline)}", *baseline["notes"]])
         print_table(wording.change_rows(baseline) or [("Nothing has become better or worse.",)])
@@ -87,12 +87,6 @@ def _row(requirement: dict[str, Any]) -> tuple[str, ...]:
     least = wording.with_share(margin) if margin else ""
     near = " !" if requirement["near_miss"] else ""
     return requirement["id"], status, requirement["class"], least + near, requirement["title"]
-
-
-def _covered(report: Report, name: str, one: dict[str, Any]) -> str:
-    whole = not report["provenance"]["named_cases"] and not report["provenance"]["quick"]
-    missed = f"; missed: {', '.join(one['missed'])}" if one["missed"] and whole else ""
-    return f"Covered {one['covered']} of {one['total']} {name}{missed}"
 
 
 def _failed_case(report: Report, case: dict[str, Any]) -> str:

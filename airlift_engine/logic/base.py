@@ -42,3 +42,7 @@ class Logic:
 
     def close(self) -> None:
         """Release what it holds outside Python. Its session has ended."""
+
+    def variables(self) -> dict[str, Any]:
+        """Return its program's variables by name, as plain data, if they can be seen."""
+        return {}

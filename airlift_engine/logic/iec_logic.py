@@ -69,6 +69,11 @@ class IecLogic(Logic):
         """Return the indices of the program's points that have been reached so far."""
         return self._reached.union(self._plc.reached())
 
+    def variables(self) -> dict[str, Any]:
+        """Return the variables that the program uses, but for its constants."""
+        idle = {one.path for one in self._project.program.variables if one.constant or not one.used}
+        return {path: value for path, value in self._plc.values().items() if path not in idle}
+
     def snapshot(self) -> Any:
         """Return all the program's variables, timers and steps."""
         return {

@@ -28,6 +28,7 @@ _COLUMN_OF = {heading: column for column, headings in _HEADINGS.items() for head
 _LIKE_SCALING = re.compile(r"raw|scal|gain|factor|offset|span|range|min$|max$|^min|^max|^inv")
 _YES = ("1", "x", "y", "yes", "true", "ja", "wahr", "да", "истина")
 _NO = ("", "0", "-", "n", "no", "false", "nein", "falsch", "нет", "ложь")
+_COMMENT = re.compile(r"//|#(?![A-Z/0]+[!?]$|N/A$)")  # but not a spreadsheet's error, such as #REF!
 _ADDRESS = re.compile(r"%([IQM])([XBWDL]?)(\d{1,9}(?:\.\d{1,9})*)")
 
 
@@ -101,7 +102,7 @@ def read_io_map(path: Path) -> list[MapRow]:
         raise sheet.error(sheet.rows[0].line, "an I/O map needs the headings `tag`, and `variable` or `address`")
     columns = _columns(sheet, header)
     body = [row for row in sheet.rows if row.line > header.line and row.cells != header.cells]
-    body = [row for row in body if not row.cells[0].startswith(("#", "//")) and set("".join(row.cells)) - set("-:= ")]
+    body = [row for row in body if not _COMMENT.match(row.cells[0]) and set("".join(row.cells)) - set("-:= ")]
     numbers = [row.cell(index) for row in body for name, index in columns.items() if name.endswith(("min", "max"))]
     mark = decimal_mark(numbers, sheet.separator)
     rows = []

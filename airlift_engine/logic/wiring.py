@@ -14,6 +14,7 @@ WRITABLE = (Kind.OUTPUT, Kind.SETPOINT, Kind.STATUS)
 _FAMILIES = {key.partition("_")[0] for key in VISIBLE}
 _SQUEEZED = {key.replace("_", ""): tag for key, tag in VISIBLE.items()}
 _MISSPELT = 0.88  # the likeness of a name of nine letters with one of them wrong
+_GIVEN = ("design_", "health_")  # what these begin is meant to come from the plant, whatever its initial value
 _LISTED = 8
 
 
@@ -118,8 +119,13 @@ def _refuse_misspelt(program: str, variable: Variable, bound: set[str]) -> None:
     if key in VISIBLE or not (close := nearest(key.replace("_", ""), _SQUEEZED, _MISSPELT)):
         return
     tag = _SQUEEZED[close]
-    never_set = not variable.writes and not variable.initial
-    if never_set or (tag.name not in bound and (not variable.writes or (tag.kind in WRITABLE and "_" in key))):
+    if not variable.writes:
+        is_mistake = not variable.initial or tag.name not in bound
+    elif tag.kind in WRITABLE and tag.name not in bound:
+        is_mistake = tag.kind is Kind.OUTPUT or not variable.reads or "_" in key
+    else:
+        is_mistake = False
+    if is_mistake:
         raise InputError(
             f"{place}: {variable.name} is no tag; did you mean {tag.name.replace('.', '_')}? If it is a variable of "
             f"your own, rename it, or list it in --io-map with the tag {NO_TAG}"
@@ -130,7 +136,7 @@ def _notes(program: str, unbound: Sequence[Variable]) -> list[str]:
     def is_like_a_tag(variable: Variable) -> bool:
         return tag_key(variable.name).partition("_")[0] in _FAMILIES or tag_key(variable.name) in _SQUEEZED
 
-    unset = [one for one in unbound if not one.writes and (not one.initial or is_like_a_tag(one))]
+    unset = [one for one in unbound if not one.writes and (not one.initial or tag_key(one.name).startswith(_GIVEN))]
     unread = [
         one for one in unbound
         if one.writes and (one.address.upper().startswith("%Q") or (not one.reads and is_like_a_tag(one)))

@@ -59,6 +59,7 @@ class _Provenance(_Strict):
     plant_sha256: str
     controller_sha256: str | None
     controller_modules: list[dict[str, str]]
+    cycle_ms: float | None
     suite: int
     waived: list[str]
     requirement_files: list[dict[str, str]]
@@ -181,6 +182,8 @@ def _notes(baseline: Baseline, now: Baseline, pairs: list[tuple[_Case, _Case]]) 
         yield "The baseline was made with other rules, or another matrix."
     if set(old.waived) != set(new.waived):
         yield f"The baseline had other waivers: {', '.join(old.waived) or 'none'}."
+    if old.cycle_ms and new.cycle_ms and old.cycle_ms != new.cycle_ms:
+        yield f"The baseline's controller had another cycle: {old.cycle_ms:g} ms, and this one {new.cycle_ms:g} ms."
     same_source = (old.controller_sha256, old.controller_modules) == (new.controller_sha256, new.controller_modules)
     if new.controller_sha256 and same_source and baseline.controller == now.controller:
         yield "The controller's source is the same as the baseline's."

@@ -7,6 +7,7 @@ from typing import Any
 from airlift_engine.formats import Format
 from airlift_engine.margin import Margin
 from airlift_engine.requirements.catalogue import Verdict
+from studies.check.coverage import program_coverage
 from studies.check.machine import coverage
 from studies.check.outcome import CheckResult
 from studies.check.provenance import data_sha256, provenance
@@ -31,17 +32,25 @@ def _add_provenance_and_margins(report: Report) -> None:
         case |= {"users_own": False, "sha256": None, "untested": [], "margins": {}}
 
 
-CHECK_REPORT = Format("check report", (_add_provenance_and_margins,))
+def _add_cycle_and_variables(report: Report) -> None:
+    """Version 2 knew no IEC 61131-3 programs."""
+    report["version"] = 3
+    if report["provenance"]:
+        report["provenance"]["cycle_ms"] = None
+    for violation in report["violations"]:
+        violation["variables"] = None
+
+
+CHECK_REPORT = Format("check report", (_add_provenance_and_margins, _add_cycle_and_variables))
 
 
 def document(outcome: CheckResult, plots: dict[tuple[str, str], str] | None = None) -> Report:
     """Return what `airlift check --json` prints. `plots` gives the file of each (case, requirement)."""
     cases = [_case(outcome, case) for case in outcome.cases]
     requirements = _requirements(outcome, cases)
-    taken = (transition for result in outcome.results.values() for transition in result.transitions)
     return {
         "version": CHECK_REPORT.version,
-        "controller": outcome.controller,
+        "controller": str(outcome.controller),
         "passed": outcome.passed,
         "cut_short": outcome.cut_short or None,
         "provenance": provenance(outcome.scope, outcome.specification, outcome.cases, outcome.source),
@@ -51,8 +60,15 @@ def document(outcome: CheckResult, plots: dict[tuple[str, str], str] | None = No
         "requirements": requirements,
         "violations": [_violation(outcome, name, one, plots or {}) for name, one in outcome.violations()],
         "cases": cases,
-        "coverage": coverage(taken) if outcome.with_coverage else None,
+        "coverage": _coverage(outcome),
     }
+
+
+def _coverage(outcome: CheckResult) -> dict[str, Any] | None:
+    results = outcome.results.values()
+    if outcome.source.program:
+        return program_coverage(outcome.source.program, {point for result in results for point in result.reached})
+    return coverage(one for result in results for one in result.transitions) if outcome.with_coverage else None
 
 
 def _margin(margin: Margin | None) -> dict[str, Any] | None:
@@ -69,6 +85,7 @@ def _violation(outcome: CheckResult, case: str, verdict: Verdict, plots: dict[tu
         "margin": _margin(verdict.margin),
         "waived": outcome.waives(verdict.requirement),
         "plot": plots.get((case, verdict.requirement)),
+        "variables": None,
     }
 
 

@@ -48,6 +48,7 @@ def provenance(
         "plant_sha256": data_sha256(plant.model_dump(mode="json")),
         "controller_sha256": source.sha256,
         "controller_modules": [{"module": name, "sha256": digest} for name, digest in source.modules.items()],
+        "cycle_ms": source.cycle_ms,
         "plant_file": scope.plant_file and str(scope.plant_file),
         "plant": {
             "water_depth_m": plant.water_depth_m,

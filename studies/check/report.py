@@ -2,7 +2,8 @@
 
 import json
 import re
-from collections import Counter
+from collections import Counter, defaultdict
+from functools import partial
 from pathlib import Path
 
 from airlift_engine.errors import StorageError
@@ -12,9 +13,11 @@ from airlift_engine.session.events import clock
 from airlift_engine.storage import write_new, writing
 from studies.check import wording
 from studies.check.baseline import Baseline, compare
+from studies.check.coverage import ListedLine, listings
 from studies.check.document import NEAR_SHARE, Report, document
-from studies.check.outcome import CheckResult
+from studies.check.outcome import CASE_TIMEOUT_S, CheckResult
 from studies.check.plots import draw
+from studies.check.variables import variables_around
 from studies.executors import Executor, Lost
 
 MAX_PLOTS = 30  # of a long check; the first violation of each requirement is plotted in any case
@@ -35,21 +38,26 @@ def write_results(folder: Path, outcome: CheckResult, executor: Executor, baseli
     """Write each case with a violation as a scenario, the plots, the page, and check.json, which is returned."""
     _write_scenarios(folder, outcome)
     report = document(outcome, _write_plots(folder, outcome, executor))
+    program = outcome.source.program
+    if program and not outcome.cut_short:
+        _add_variables(report, outcome, executor)
     if baseline:
         report["baseline"] = compare(baseline, report)
     write_new(folder / "check.json", json.dumps(report, indent=1) + "\n")
-    write_new(folder / "report.html", page(report))
+    write_new(folder / "report.html", page(report, listings(program, report["coverage"]) if program else None))
     return report
 
 
-def page(report: Report) -> str:
-    """Return report.html."""
+def page(report: Report, sources: dict[str, list[ListedLine]] | None = None) -> str:
+    """Return report.html. `sources` are the parts of a user's program that were never reached."""
     import jinja2
 
     loader = jinja2.FileSystemLoader(Path(__file__).parent)
     pages = jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True, lstrip_blocks=True)
     pages.filters["clock"] = clock
-    return pages.get_template("report.html").render(report, report=report, say=wording, near_share=NEAR_SHARE)
+    return pages.get_template("report.html").render(
+        report, report=report, sources=sources, say=wording, near_share=NEAR_SHARE
+    )
 
 
 def _write_scenarios(folder: Path, outcome: CheckResult) -> None:
@@ -91,6 +99,20 @@ def _write_plots(folder: Path, outcome: CheckResult, executor: Executor) -> dict
             with writing(folder / file):
                 (folder / file).write_bytes(picture)
     return plots
+
+
+def _add_variables(report: Report, outcome: CheckResult, executor: Executor) -> None:
+    """Each violation that has a plot also gets the program's variables."""
+    by_case = defaultdict(list)
+    for violation in report["violations"]:
+        if violation["plot"]:
+            by_case[violation["case"]].append(violation)
+    cases = [case for case in outcome.cases if case.name in by_case]
+    jobs = [(case, [one["time_s"] or 0.0 for one in by_case[case.name]]) for case in cases]
+    for index, tables in executor.run(partial(variables_around, controller=outcome.controller), jobs, CASE_TIMEOUT_S):
+        if not isinstance(tables, Lost):
+            for violation, table in zip(by_case[cases[index].name], tables, strict=True):
+                violation["variables"] = table
 
 
 def _stem(name: str) -> str:

@@ -38,6 +38,7 @@ class CaseResult:
     unfired_steps: list[int] = field(default_factory=list)
     silent: bool = False  # the controller hung or went away, so further cases would only wait again
     untested: list[str] = field(default_factory=list)  # what the case meant to try and did not, each with the reason
+    reached: frozenset[int] = frozenset()  # the points of a user's IEC 61131-3 program
 
     @property
     def findings(self) -> list[Verdict]:
@@ -112,6 +113,7 @@ def run_case(
         session.unfired_steps(),
         isinstance(failure, ControllerSilent),
         [] if failure else not_put_to_the_test(session, refusals),
+        reached=session.logic.reached(),
     )
 
 

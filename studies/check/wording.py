@@ -14,6 +14,7 @@ FEW_CASES = 12  # up to so many, everything is shown
 FEW_VIOLATIONS = 3  # of each requirement are shown, of a longer check
 FEW_NAMES = 4
 FEW_CHANGES = 5
+FEW_PLACES = 8
 GRID_COLUMNS = 21  # fit a terminal, and a sheet of A4
 
 _CHANGES = ("worse", "no longer tested", "better", "changed", "newly tested", "added")  # in the order of the reports
@@ -169,6 +170,34 @@ def figure_rows(report: Report) -> list[tuple[str, str, str, str]]:
 
 def _figure(key: str, value: float | None) -> str:
     return "-" if value is None else clock(value) if key.endswith("_s") else f"{value:.1f}"
+
+
+def covered(report: Report, name: str, most: int | None = None) -> str:
+    """Say how much of one kind was reached. What a part of the suite misses of the built-in controller says little."""
+    one, known = report["coverage"][name], report["provenance"]
+    text = f"{one['covered']} of {one['total']} {name}"
+    if not one["missed"] or ("places" not in one and (known["named_cases"] or known["quick"])):
+        return text
+    missed = _stretches(one["places"]) if name == "lines" else one["missed"]
+    return f"{text}; missed: {some(missed, most or (FEW_PLACES if 'places' in one else len(missed)))}"
+
+
+def _stretches(places: list[dict[str, Any]]) -> list[str]:
+    """Write lines that follow each other as `main.st:12-15`."""
+    spans: list[list[Any]] = []
+    for one in places:
+        if spans and spans[-1][0] == one["file"] and spans[-1][2] + 1 == one["line"]:
+            spans[-1][2] += 1
+        else:
+            spans.append([one["file"], one["line"], one["line"]])
+    return [f"{file}:{first}" + (f"-{last}" if last > first else "") for file, first, last in spans]
+
+
+def variable(value: object) -> str:
+    """Write a variable's value as a PLC's tools show it."""
+    if isinstance(value, bool):
+        return str(value).upper()
+    return f"{value:.6g}" if isinstance(value, float) else str(value)
 
 
 def baseline_heading(baseline: dict[str, Any]) -> str:
