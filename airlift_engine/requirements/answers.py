@@ -4,7 +4,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from airlift_engine.requirements.limits import ANSWER_S
+from airlift_engine.requirements.limits import ANSWER_S, SHUT_PERCENT
 from airlift_engine.requirements.operation import Operation
 from airlift_engine.requirements.series import Outcomes, at_most, before, briefly, lasted, latch, never, rows_of, total
 from airlift_engine.requirements.trace import Series
@@ -17,7 +17,7 @@ _WINDOW_S = 600
 
 
 def stop_is_answered(run: Operation) -> Outcomes:
-    """Check that Stop stops the collector without delay."""
+    """Check that Stop stops the collector without delay, and that a stop for UPPZ lets no sea into an empty riser."""
     limit_s = run.limits.starting_s
     yield from briefly(
         run["Collector.Run"],
@@ -25,6 +25,13 @@ def stop_is_answered(run: Operation) -> Outcomes:
         limit_s,
         "time from Stop until the collector stops",
         f"the collector still ran {limit_s:.0f} s after Stop",
+    )
+    for_uppz = run.setting("Controller.SimplifiedRestart", True) & ~run.wanted & ~run.disturbed & ~run.manual
+    sealed = (run["Truth.Z2.Position"] < SHUT_PERCENT) & (run["Z2.Command"] < SHUT_PERCENT) & ~run.laden
+    yield from never(
+        run["Z2.Command"] > SHUT_PERCENT,
+        latch(run.stops & before(sealed & ~run.at_rest), ~for_uppz) & for_uppz & (run.rested_s > run.limits.strokes_s),
+        "a stop for UPPZ opened Z2, which was shut",
     )
 
 
@@ -65,13 +72,13 @@ def _setpoint_is_taken_while_feeding(run: Operation) -> Outcomes:
 
 def _air_does_not_pulse(run: Operation) -> Outcomes:
     """A dip in the operator's own air counts twice: no stage and no loop has a reason for it."""
-    air_kg_s, prompted = run[_AIR], run.prompted()
+    air_kg_s = run[_AIR]
     jumped = np.abs(air_kg_s - before(air_kg_s)) > _JUMP * np.maximum(air_kg_s, before(air_kg_s))
-    quiet = ~run.disturbed & ~run.manual & (lasted(~prompted) > 1) & run.blowing
+    quiet = ~run.disturbed & ~run.manual & (lasted(~run.prompted()) > 1)
     asked_kg_s, dips = run.setting(_AIR, 0.0), np.zeros(len(air_kg_s))
     for away, back in pairwise(rows_of(jumped)):
         dipped = air_kg_s[away] < air_kg_s[away - 1] and _same(run, air_kg_s[away - 1], air_kg_s[back])
-        if dipped and back - away <= _DIP_S and quiet[away] and quiet[back]:
+        if dipped and back - away <= _DIP_S and quiet[away : back + 1].all():
             dips[back] = 1 + _same(run, air_kg_s[back], asked_kg_s[back])
     text = f"the air dipped for under {_DIP_S} s and came back, with no order and no fault"
     yield from at_most(total(dips, _WINDOW_S), 1, quiet, (f"dips of the air in {_WINDOW_S // 60} min", "dips"), text)

@@ -372,9 +372,10 @@ _LIST = (
     ),
     Requirement(
         "R39",
-        "Stop is obeyed without delay",
+        "Stop is obeyed at once, and floods nothing unasked",
         "operation",
-        fails_if="in Auto, the collector still runs after the strokes of Z1 to Z3 and 2 min from a Stop",
+        fails_if="in Auto, the collector still runs after the strokes of Z1 to Z3 and 2 min from a Stop; or a stop "
+        "for UPPZ finds Z2 shut and leaves it open",
         test=answers.stop_is_answered,
         shows=("flows", "masses"),
     ),

@@ -37,9 +37,11 @@ def _emergency_stops(writer: CaseWriter) -> Iterator[Draft]:
             f"estop-twice-{name}", f"Emergency stop {words}, and the next time", writer.ready, steps, duration_s
         )
 
-    steps = [after(20, command=command) for command in ("Reset", "EmergencyStop", "Reset", "EmergencyStop", "Start")]
+    # The long waits are for a command that was wrongly kept, and acts later.
+    steps = [after(20, command="Reset"), after(10, command="EmergencyStop"), after(700, command="Start")]
+    steps += [after(20, command=command) for command in ("Reset", "EmergencyStop", "Start")]
     steps += [after(120, command="Reset"), after(20, command="Stop"), after(20, command="Start")]
-    steps.append(then(blowing, end=True))
+    steps.append(after(HOUR_S / 2 + 300, end=True))
     title = "Emergency stop twice at rest; then Reset, Stop and Start"
     yield Draft("estop-twice-at-rest", title, writer.ready, steps, writer.start_s)
 
@@ -54,6 +56,10 @@ def _stops(writer: CaseWriter) -> Iterator[Draft]:
         title, duration_s = f"Stop while {stage.words}, and in the next start", 2 * (writer.start_s + writer.stop_s)
         yield Draft(f"stop-twice-{name}", title, stage.base, steps, duration_s + READY_S)
 
+    steps = [*writer.start, then(writer.stages["accelerating"].moment, set={"Controller.SimplifiedRestart": False})]
+    steps += [after(60, command="Stop"), then(RESTED, command="Start"), then(writer.running, end=True)]
+    yield Draft("cold-start-twice", "Two full starts", writer.cold, steps, 2 * writer.start_s + writer.stop_s + READY_S)
+
 
 def _settings(writer: CaseWriter) -> Iterator[Draft]:
     def off_on_off(stage: str, tag: str) -> list[Step]:
@@ -66,7 +72,8 @@ def _settings(writer: CaseWriter) -> Iterator[Draft]:
         yield Draft(f"flooded-stop-twice-{name}", title, base, steps, writer.start_s + writer.stop_s)
 
     steps = [*off_on_off("feeding", "Controller.AutoDump"), after(15, command="EmergencyStop")]
-    steps += [after(30, **mode("Manual")), after(20, set={"Z4.Command": 100}), after(60, set={"Z4.Command": 0})]
-    steps += [after(20, **mode("Auto")), after(30, command="Reset"), after(60, end=True)]
+    visit = [after(30, **mode("Manual")), after(15, set={"Z4.Command": 100}), after(40, set={"Z4.Command": 0})]
+    steps += [*visit, after(20, **mode("Auto"))] * 2
+    steps += [after(30, command="Reset"), after(60, end=True)]
     title = "AutoDump is switched off twice, and the operator dumps a tripped plant by hand"
     yield Draft("dump-by-hand", title, writer.ready, steps, writer.start_s + HOUR_S)

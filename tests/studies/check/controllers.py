@@ -488,6 +488,13 @@ class ObeysTheFirstStopOnly(Wrapper):
         return {"Command.Stop": False} if self.stops > 1 else {}
 
 
+class FloodsWhenStoppedInSwitching(Wrapper):
+    caught_by = "R39", "stop-switching"
+
+    def misread(self, inputs):
+        return {"Controller.SimplifiedRestart": False} if self.state == "SwitchingValves" else {}
+
+
 class FreezesTheAirAtRest(Wrapper):
     caught_by = "R40", "air-twice-at-rest"
     air_kg_s = 0.0
