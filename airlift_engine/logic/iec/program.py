@@ -1,73 +1,143 @@
 """A compiled program, and what can be asked of it before it runs."""
 
+import functools
+import hashlib
+import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from types import CodeType
 
-from airlift_engine.logic.iec.source import Source
+from lark import Token
 
+from airlift_engine.errors import InputError
+from airlift_engine.logic.iec.configuration import Configuration
+from airlift_engine.logic.iec.datatypes import Type
+from airlift_engine.logic.iec.memory import initial_value
+from airlift_engine.logic.iec.parser import parse, where
+from airlift_engine.logic.iec.project import Project
+from airlift_engine.logic.iec.source import MAX_CHARACTERS, Mistake, Place, Source
+from airlift_engine.logic.iec.statements import Listing
+from airlift_engine.logic.iec.units import refuse_embedded_c, write_units
+from airlift_engine.logic.iec.variables import Directory, Variable
 
-@dataclass(frozen=True)
-class Variable:
-    """One value of an elementary or enumerated type.
-
-    In Python BOOL is a bool, REAL and LREAL a float, STRING and WSTRING a str, and all else an int: an enumeration's
-    number, and nanoseconds for TIME, DATE, TOD and DT.
-    """
-
-    path: str  # as declared: "Level", "Io.Valve[2]" for globals; "main.Timer.ET" inside the program instance `main`
-    name: str  # the path without the program instance
-    type: str  # the elementary type, in capitals; "ENUM" for an enumeration
-    section: str  # of its outermost declaration: VAR_GLOBAL, VAR, VAR_INPUT, VAR_OUTPUT or VAR_IN_OUT
-    location: str | None  # "%IX0.0", in capitals
-    constant: bool
-    used: bool  # some statement names it, or what holds it
-    assigned: bool  # some statement may change it, or what holds it
-    file: str
-    line: int
-    limits: tuple[int, int] | None  # of a whole number; 0 and the greatest length for a string
-    labels: tuple[tuple[str, int], ...]  # an enumeration's names and numbers
-    address: tuple[int, ...]
-
-
-@dataclass(frozen=True)
-class Task:
-    """A task and its program instances. Without an interval it runs at the PLC's cycle."""
-
-    name: str
-    interval_ms: float | None
-    priority: int
-    programs: tuple[str, ...]
-
-
-@dataclass(frozen=True)
-class Point:
-    """A part of the program that a run may or may not reach."""
-
-    kind: str  # line, branch, step or transition
-    file: str
-    line: int
-    unit: str  # the program, function block or function
-    label: str  # "THEN", "ELSE", "no branch taken", a step's name, "Fill -> Drain"; empty for a line
+GENERATED_FILE = "<IEC 61131-3>"
+_TIME_UNIT = re.compile(r"\{\s*attribute\s+'time_unit'\s*:=\s*'(.*)'\s*\}", re.IGNORECASE)
+_DIRECTIVE = re.compile(r"\{\s*(#\s*include|IF\b)", re.IGNORECASE)
 
 
 class Program:
-    """A checked and translated program. It holds no state: any number of `Plc` share it."""
+    """A checked and translated program. It holds no state: any number of `Plc` share it.
 
-    sources: tuple[Source, ...]
-    tasks: tuple[Task, ...]
-    points: tuple[Point, ...]
-    variables: tuple[Variable, ...]
-    """The globals and the program instances' own variables, with the members of their structures and every located
-    variable. Elements of arrays and the insides of function blocks are left to `find`."""
+    `tasks` are in the order of their priorities, and `points` in that of the files. `notes` are warnings for the user.
+    """
+
+    def __init__(self, sources: tuple[Source, ...]) -> None:
+        self.sources = sources
+        trees, pragmas, enables = [], [], False
+        for source in sources:
+            tree, tokens, found = parse(source)
+            trees.append(tree)
+            pragmas += found
+            enables = enables or any(token.type == "NAME" and token.upper() in ("EN", "ENO") for token in tokens)
+        project, listing = Project(trees, enables), Listing()
+        unit_given = _apply_pragmas(project, pragmas)
+        project.declare_all()
+        configuration = Configuration(project)
+        write_units(project, listing)
+        tasks = configuration.write_tasks(listing, sources[0].name)
+        refuse_embedded_c([instance.unit for instance in configuration.roots], pragmas)
+        if project.coder.converts_time and not unit_given:
+            project.notes.append(
+                "conversions between TIME and numbers count in seconds, as in matiec and OpenPLC; for milliseconds, as "
+                "in CODESYS, TwinCAT and STEP 7, add the pragma {attribute 'time_unit' := 'ms'}"
+            )
+        files = {source.name: position for position, source in enumerate(sources)}
+        points = sorted(listing.points, key=lambda pair: (files[pair[0].file], pair[0].line))
+        self.tasks = tuple(task for task, _ in tasks)
+        self.points = tuple(point for point, _ in points)
+        self.notes = tuple(project.notes)
+        # The rest is for `Plc`.
+        self.directory = Directory(project, configuration)
+        self.code, self.places = _compiled(listing, sources[0].name), listing.places
+        self.task_functions = [function for _, function in tasks]
+        self.flag_count, self.point_flags = listing.flags, [flag for _, flag in points]
+        self.constants = project.coder.constants
+        self.slots = project.slots
+        self.initial = [initial_value(slot.type) for slot in project.slots]
+        digests: dict[int, str] = {}
+        self.layout = _digest(" ".join(f"{slot.name.upper()}:{_layout(slot.type, digests)}" for slot in project.slots))
+
+    @functools.cached_property
+    def variables(self) -> tuple[Variable, ...]:
+        """The globals and the program instances' own variables, with the members of their structures, and every
+        located variable. Elements of arrays and the insides of function blocks are left to `find`."""
+        return self.directory.listed()
 
     def find(self, path: str) -> Variable | None:
         """The variable with this path, name or location, in any letter case; None if there is none.
 
         Raises InputError if a name is that of several variables, or of a whole array, structure or block.
         """
-        raise NotImplementedError
+        return self.directory.find(path)
 
 
 def compile_program(sources: Sequence[Source]) -> Program:
     """Check and translate the files as one program, or raise InputError. The last few results are kept."""
-    raise NotImplementedError
+    if not sources:
+        raise InputError("there is no file to compile")
+    characters = 0
+    for source in sources:
+        if (characters := characters + len(source.text)) > MAX_CHARACTERS:
+            raise InputError(f"{source.name}: the program is longer than {MAX_CHARACTERS:,} characters")
+    return _kept(tuple(Source(name, text, tuple(lines) if lines else None) for name, text, lines in sources))
+
+
+_kept = functools.lru_cache(maxsize=4)(Program)
+
+
+def _apply_pragmas(project: Project, pragmas: list[Token]) -> bool:
+    """Return whether one gives the unit of time."""
+    units = set()
+    for pragma in pragmas:
+        if match := _DIRECTIVE.match(pragma):
+            what = (
+                "conditional compilation is not supported"
+                if match[1][0] != "#"
+                else "#include is not supported; give the folder with all files"
+            )
+            raise Mistake(where(pragma), what)
+        if match := _TIME_UNIT.fullmatch(pragma):
+            units.add(match[1].lower())
+            if units not in ({"s"}, {"ms"}):
+                raise Mistake(where(pragma), "the time_unit is 's' or 'ms', and the same for the whole program")
+    project.coder.milliseconds = "ms" in units
+    return bool(units)
+
+
+def _compiled(listing: Listing, first_file: str) -> CodeType:
+    try:
+        return compile("\n".join(listing.lines), GENERATED_FILE, "exec")
+    except (
+        SyntaxError,
+        RecursionError,
+        MemoryError,
+    ) as error:  # how Python says that its own limits of nesting are met
+        if isinstance(error, SyntaxError) and "too many" not in error.msg:
+            raise
+        longest = max(range(len(listing.lines)), key=lambda index: len(listing.lines[index]))
+        place = listing.places[(getattr(error, "lineno", None) or longest + 1) - 1]
+        raise Mistake(place or Place(first_file, 1), "this is nested too deeply; split it up") from None
+
+
+def _layout(type: Type, known: dict[int, str]) -> str:
+    """What tells this type's saved values from another's."""
+    if type.element:
+        return f"{type.bounds}{_layout(type.element, known)}"
+    if type.depth and id(type.members) not in known:
+        known[id(type.members)] = _digest(
+            " ".join(f"{key}:{_layout(m.type, known)}" for key, m in type.members.items())
+        )
+    return known[id(type.members)] if type.depth else type.base + ",".join(type.labels)
+
+
+def _digest(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()[:16]

@@ -17,6 +17,27 @@ class Source(NamedTuple):
     lines: tuple[int, ...] | None = None
 
 
+class Place(NamedTuple):
+    """A line of a file."""
+
+    file: str
+    line: int
+
+    def __str__(self) -> str:
+        return f"{self.file}, line {self.line}"
+
+
+class Mistake(InputError):
+    """What is wrong with a program, and where."""
+
+    def __init__(self, place: Place, message: str) -> None:
+        super().__init__(f"{place}: {message}")
+        self.place, self.message = place, message
+
+    def __reduce__(self) -> tuple[type, tuple[Place, str]]:
+        return Mistake, (self.place, self.message)
+
+
 def read_source(path: Path, name: str | None = None) -> Source:
     """Read a file saved as UTF-8, UTF-16 or Windows-1252. Messages call it `name`, by default its own name."""
     try:

@@ -1,0 +1,158 @@
+(* The standard function blocks, and those of the standard's annex F that matiec ships. They behave as matiec's do.
+   Each counter also exists with other types in place of INT, as CTU_DINT and so on. *)
+
+FUNCTION_BLOCK SR
+    VAR_INPUT S1, R : BOOL; END_VAR
+    VAR_OUTPUT Q1 : BOOL; END_VAR
+    IF S1 OR R THEN Q1 := S1; END_IF;
+END_FUNCTION_BLOCK
+
+FUNCTION_BLOCK RS
+    VAR_INPUT S, R1 : BOOL; END_VAR
+    VAR_OUTPUT Q1 : BOOL; END_VAR
+    IF S OR R1 THEN Q1 := NOT R1; END_IF;
+END_FUNCTION_BLOCK
+
+FUNCTION_BLOCK SEMA
+    VAR_INPUT CLAIM, RELEASE : BOOL; END_VAR
+    VAR_OUTPUT BUSY : BOOL; END_VAR
+    IF CLAIM OR RELEASE THEN BUSY := CLAIM; END_IF;
+END_FUNCTION_BLOCK
+
+FUNCTION_BLOCK R_TRIG
+    VAR_INPUT CLK : BOOL R_EDGE; END_VAR
+    VAR_OUTPUT Q : BOOL; END_VAR
+    Q := CLK;
+END_FUNCTION_BLOCK
+
+FUNCTION_BLOCK F_TRIG
+    VAR_INPUT CLK : BOOL F_EDGE; END_VAR
+    VAR_OUTPUT Q : BOOL; END_VAR
+    Q := CLK;
+END_FUNCTION_BLOCK
+
+FUNCTION_BLOCK CTU
+    VAR_INPUT CU : BOOL R_EDGE; R : BOOL; PV : INT; END_VAR
+    VAR_OUTPUT Q : BOOL; CV : INT; END_VAR
+    IF CU AND PV > CV THEN CV := CV + 1; END_IF;
+    IF R THEN CV := 0; END_IF;
+    Q := PV <= CV;
+END_FUNCTION_BLOCK
+
+FUNCTION_BLOCK CTD
+    VAR_INPUT CD : BOOL R_EDGE; LD : BOOL; PV : INT; END_VAR
+    VAR_OUTPUT Q : BOOL; CV : INT; END_VAR
+    IF CD AND CV >= 1 THEN CV := CV - 1; END_IF;
+    IF LD THEN CV := PV; END_IF;
+    Q := CV < 1;
+END_FUNCTION_BLOCK
+
+FUNCTION_BLOCK CTUD
+    VAR_INPUT CU, CD : BOOL R_EDGE; R, LD : BOOL; PV : INT; END_VAR
+    VAR_OUTPUT QU, QD : BOOL; CV : INT; END_VAR
+    IF CU AND NOT CD AND PV > CV THEN CV := CV + 1; END_IF;
+    IF CD AND NOT CU AND CV >= 1 THEN CV := CV - 1; END_IF;
+    IF LD THEN CV := PV; END_IF;
+    IF R THEN CV := 0; END_IF;
+    QU := PV <= CV;
+    QD := CV < 1;
+END_FUNCTION_BLOCK
+
+FUNCTION_BLOCK TON
+    VAR_INPUT IN : BOOL; PT : TIME; END_VAR
+    VAR_OUTPUT Q : BOOL; ET : TIME; END_VAR
+    VAR started : BOOL; since : TIME; END_VAR
+    IF NOT IN THEN
+        started := FALSE; Q := FALSE; ET := T#0s;
+    ELSIF NOT started THEN
+        started := TRUE; since := TIME();
+    ELSIF NOT Q THEN
+        ET := TIME() - since;
+        IF ET >= PT THEN Q := TRUE; ET := PT; END_IF;
+    END_IF;
+END_FUNCTION_BLOCK
+
+FUNCTION_BLOCK TOF
+    VAR_INPUT IN : BOOL; PT : TIME; END_VAR
+    VAR_OUTPUT Q : BOOL; ET : TIME; END_VAR
+    VAR started : BOOL; since : TIME; END_VAR
+    IF IN THEN
+        started := FALSE; Q := TRUE; ET := T#0s;
+    ELSIF Q AND NOT started THEN
+        started := TRUE; since := TIME();
+    ELSIF Q THEN
+        ET := TIME() - since;
+        IF ET >= PT THEN Q := FALSE; ET := PT; END_IF;
+    END_IF;
+END_FUNCTION_BLOCK
+
+FUNCTION_BLOCK TP
+    VAR_INPUT IN : BOOL; PT : TIME; END_VAR
+    VAR_OUTPUT Q : BOOL; ET : TIME; END_VAR
+    VAR before : BOOL; since : TIME; END_VAR
+    IF Q THEN
+        ET := TIME() - since;
+        IF ET >= PT THEN Q := FALSE; ET := PT; END_IF;
+    ELSIF IN AND NOT before THEN
+        Q := TRUE; since := TIME();
+    END_IF;
+    IF NOT (Q OR IN) THEN ET := T#0s; END_IF;
+    before := IN;
+END_FUNCTION_BLOCK
+
+FUNCTION_BLOCK RTC
+    VAR_INPUT IN : BOOL; PDT : DT; END_VAR
+    VAR_OUTPUT Q : BOOL; CDT : DT; END_VAR
+    VAR zero : DT; END_VAR
+    IF NOT IN THEN zero := DT#1970-01-01-00:00:00; ELSIF NOT Q THEN zero := PDT - TIME(); END_IF;
+    CDT := zero + TIME();
+    Q := IN;
+END_FUNCTION_BLOCK
+
+FUNCTION_BLOCK HYSTERESIS
+    VAR_INPUT XIN1, XIN2, EPS : REAL; END_VAR
+    VAR_OUTPUT Q : BOOL; END_VAR
+    Q := SEL(Q, XIN1 > XIN2 + EPS, NOT (XIN1 < XIN2 - EPS));
+END_FUNCTION_BLOCK
+
+FUNCTION_BLOCK RAMP
+    VAR_INPUT RUN : BOOL; X0, X1 : REAL; TR, CYCLE : TIME; END_VAR
+    VAR_OUTPUT BUSY : BOOL; XOUT : REAL; END_VAR
+    VAR start : REAL; elapsed : TIME; END_VAR
+    BUSY := RUN AND elapsed < TR;
+    IF BUSY THEN
+        XOUT := start + (X1 - start) * TO_REAL(elapsed) / TO_REAL(TR);
+        elapsed := elapsed + CYCLE;
+    ELSIF RUN THEN
+        XOUT := X1;
+    ELSE
+        start := X0; XOUT := start; elapsed := T#0s;
+    END_IF;
+END_FUNCTION_BLOCK
+
+FUNCTION_BLOCK INTEGRAL
+    VAR_INPUT RUN, R1 : BOOL; XIN, X0 : REAL; CYCLE : TIME; END_VAR
+    VAR_OUTPUT Q : BOOL; XOUT : REAL; END_VAR
+    XOUT := SEL(R1, SEL(RUN, XOUT, XOUT + XIN * TO_REAL(CYCLE)), X0);
+    Q := NOT R1;
+END_FUNCTION_BLOCK
+
+FUNCTION_BLOCK DERIVATIVE
+    VAR_INPUT RUN : BOOL; XIN : REAL; CYCLE : TIME; END_VAR
+    VAR_OUTPUT XOUT : REAL; END_VAR
+    VAR last, second, third : REAL; END_VAR
+    XOUT := SEL(RUN, 0.0, (3.0 * (XIN - third) + last - second) / (10.0 * TO_REAL(CYCLE)));
+    third := SEL(RUN, XIN, second);
+    second := SEL(RUN, XIN, last);
+    last := XIN;
+END_FUNCTION_BLOCK
+
+FUNCTION_BLOCK PID
+    VAR_INPUT AUTO : BOOL; PV, SP, X0, KP, TR, TD : REAL; CYCLE : TIME; END_VAR
+    VAR_OUTPUT XOUT : REAL; END_VAR
+    VAR deviation : REAL; area : INTEGRAL; slope : DERIVATIVE; END_VAR
+    deviation := PV - SP;
+    area(AUTO, NOT AUTO, deviation, TR * (X0 - deviation), CYCLE);
+    slope(AUTO, deviation, CYCLE);
+    XOUT := KP * (deviation + area.XOUT / TR + slope.XOUT * TD);
+END_FUNCTION_BLOCK
