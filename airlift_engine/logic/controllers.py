@@ -1,4 +1,3 @@
-# mypy: disable-error-code="attr-defined"
 """Attaches control logic to a session: the built-in machine, a user's class or program, or none (it is outside)."""
 
 import importlib.util

@@ -1,12 +1,12 @@
-# mypy: disable-error-code="attr-defined"
 """Runs an IEC 61131-3 program as a session's controller, with its cycles on simulated time."""
 
 import math
 from typing import Any
 
-from airlift_engine.errors import ControllerFailure, InputError
+from airlift_engine.errors import ControllerFailure, ControllerSilent, InputError
 from airlift_engine.logic.base import Logic
 from airlift_engine.logic.binding import Binding
+from airlift_engine.logic.deadline import Overdue, controller_timeout_s, limited_caller
 from airlift_engine.logic.iec import Plc, ProgramFault
 from airlift_engine.logic.iec_project import IecProject
 from airlift_tags import Kind, names_of
@@ -32,6 +32,7 @@ class IecLogic(Logic):
         self._binding = Binding(project.wiring, design, [memory[index] for memory, index in self._inputs])
         self._pulse_scans = math.ceil(self._plc.longest_ms / 1000.0 / SCAN_S)  # in so many, every task has a cycle
         self._pulse_left = 0
+        self._timeout_s, self._call = controller_timeout_s(), limited_caller()
 
     def scan(self, time_s: float, values: dict[str, Any]) -> dict[str, Any]:
         """Return the tags that the program has changed."""
@@ -39,9 +40,12 @@ class IecLogic(Logic):
         for (memory, index), raw in zip(self._inputs, self._binding.read(values, not is_slow), strict=True):
             memory[index] = raw
         try:
-            cycles = self._plc.run_until(time_s)
+            cycles = self._call(self._timeout_s, self._plc.run_until, time_s)
         except ProgramFault as fault:
             raise self._failure(time_s, f"stopped in {fault}") from None
+        except Overdue:
+            late = f"took over {self._timeout_s:g} s of real time for one scan's cycles; give a longer --cycle-ms"
+            raise ControllerSilent(f"at {time_s:.10g} s the controller {self.name} {late}", time_s) from None
         if is_slow:
             self._end_pulse_if_seen(values, cycles)
         if not cycles:

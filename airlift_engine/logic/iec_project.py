@@ -1,4 +1,3 @@
-# mypy: disable-error-code="attr-defined"
 """Loads what `--controller` names as an IEC 61131-3 program: compiled, and wired to the tags."""
 
 import json
