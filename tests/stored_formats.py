@@ -166,16 +166,12 @@ def _check(folder, *options):
 
 def _failed_check(folder):
     shutil.copy(find("check-v1.json"), folder)
-    return _check(folder, *_breaking_controller(folder), "--waive", "R3", "--baseline", "check-v1.json")
-
-
-def _program_check(folder):
     (folder / "mine.st").write_text(
         "PROGRAM Mine\nVAR Z1_Command, Sim_Time : REAL; END_VAR\n"
         "IF Sim_Time > 30.0 THEN\nZ1_Command := 200.0;\n"
         "ELSIF Sim_Time < 0.0 THEN\nZ1_Command := 0.0;\nEND_IF;\nEND_PROGRAM\n"
     )
-    return _check(folder, "--controller", "mine.st")
+    return _check(folder, "--controller", "mine.st", "--waive", "R3", "--baseline", "check-v1.json")
 
 
 # A sample's name: the present version, and what gives its content from an empty folder.

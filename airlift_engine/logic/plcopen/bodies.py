@@ -25,11 +25,11 @@ _SETTINGS = {"01580b27-6378-448b-8ecb-0e4b795b58d6": "exclusion", "cacf1a68-236e
 _STEERING_FLAGS = ("sfcinit", "sfcreset", "sfcpause", "sfctip")
 
 
-def body(pou: Node, leftmost_only: bool) -> Lines:
-    """Write a <pou>'s body, with its actions. With `leftmost_only`, one transition at most fires out of a step."""
+def body(pou: Node, is_codesys: bool) -> Lines:
+    """Write a <pou>'s body, with its actions. In CODESYS, one transition at most fires out of a step."""
     code = _code(pou, ("ST", "SFC"), pou.name())
     if code.tag == "SFC":
-        return _Chart(pou, code).lines(leftmost_only)
+        return _Chart(pou, code, is_codesys).lines()
     if action := pou.first("actions/action"):
         raise action.error(f"the action {action.name()} is outside a chart (SFC), which is not supported")
     return code.lines()
@@ -38,7 +38,7 @@ def body(pou: Node, leftmost_only: bool) -> Lines:
 def _code(owner: Node, languages: tuple[str, ...], title: str) -> Node:
     found = [one for one in owner.all("body/*") or owner.all("inline/*") if one.tag not in ("documentation", "addData")]
     if len(found) != 1:
-        raise owner.error(f"{title} has {len(found) or 'no'} bodies; it must have one")
+        raise owner.error(f"{title} has {'several bodies' if found else 'no body'}")
     code = found[0]
     if code.tag in _OTHER_LANGUAGES:
         raise code.error(f"{title} is {_OTHER_LANGUAGES[code.tag]} ({code.tag}), which is not supported; {_ADVICE}")
@@ -55,8 +55,8 @@ class _Chart:
     That is the order in which Beremiz writes them, and it is the order in which the actions run.
     """
 
-    def __init__(self, pou: Node, chart: Node) -> None:
-        self._pou, self._parts = pou, chart.all()
+    def __init__(self, pou: Node, chart: Node, is_codesys: bool) -> None:
+        self._pou, self._parts, self._is_codesys = pou, chart.all(), is_codesys
         self._actions = {one.name().lower(): one for one in pou.all("actions/action")}
         self._conditions = {one.name().lower(): one for one in pou.all("transitions/transition")}
         self._refuse_unsupported()
@@ -82,11 +82,13 @@ class _Chart:
             for one in part.all("addData/data/attributes/attribute"):
                 if one.get("guid") in _SETTINGS and one.text().upper() not in ("", "FALSE"):
                     raise one.error(f"the {_SETTINGS[one.get('guid')]} of a part of the chart {name} is not supported")
-        if settings := self._pou.first("addData/data/SFCSettings"):
-            flags = [(f"SFC{one.tag}", one) for one in settings.all("Flags/*") if one.is_set("Use")]
-            for flag, one in (*flags, *((one.get("name"), one) for one in self._pou.all("interface/*/variable"))):
-                if flag.lower() in _STEERING_FLAGS:
-                    raise one.error(f"the flag {flag} of the chart {name} is not supported")
+        flags = [
+            (f"SFC{one.tag}", one) for one in self._pou.all("addData/data/SFCSettings/Flags/*") if one.is_set("Use")
+        ]
+        flags += [(one.get("name"), one) for one in self._pou.all("interface/*/variable") if self._is_codesys]
+        for flag, one in flags:
+            if flag.lower() in _STEERING_FLAGS:
+                raise one.error(f"the flag {flag} of the chart {name} is not supported")
 
     def _sources(self, part: Node) -> list[Node]:
         links = part.all("connectionPointIn/connection")
@@ -106,7 +108,7 @@ class _Chart:
                     found.append(one)
         return found
 
-    def lines(self, leftmost_only: bool) -> Lines:
+    def lines(self) -> Lines:
         steps = [one for one in self._parts if one.tag == "step"]
         others = [*steps, *(one for one in self._parts if one.tag == "transition")]
         waiting = [*(one for one in steps if one.is_set("initialStep")), *others][::-1]
@@ -121,7 +123,7 @@ class _Chart:
                 lines += self._step(part)
                 leaving = [one for one in self._beside(part, self._after) if one.tag == "transition"]
                 leaving.sort(key=_leftwards)
-                ranks |= {one: rank for rank, one in enumerate(leaving, 1) if leftmost_only and len(leaving) > 1}
+                ranks |= {one: rank for rank, one in enumerate(leaving, 1) if self._is_codesys and len(leaving) > 1}
                 waiting += leaving[::-1]
             else:
                 targets = [self._target(one) for one in self._beside(part, self._after)]

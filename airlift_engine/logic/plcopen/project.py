@@ -58,7 +58,7 @@ def _unit(pou: Node, is_codesys: bool) -> Lines:
     return [
         heading,
         *sections(pou.all("interface/*")),
-        *body(pou, leftmost_only=is_codesys),
+        *body(pou, is_codesys),
         (pou.line, f"END_{keyword}"),
     ]
 

@@ -132,6 +132,12 @@ def test_codesys_takes_the_left_branch_and_counts_milliseconds(started, tmp_path
     assert "INTERVAL := T#50000us" in read_project(tmp_path / "plc.xml").text
 
 
+def test_a_flag_that_steers_a_chart_in_codesys_is_refused(started):
+    flagged = f"<interface><inputVars>{variable('SFCReset', '<BOOL/>')}</inputVars></interface>"
+    with pytest.raises(airlift.InputError, match="the flag SFCReset of the chart PLC_PRG"):
+        started(CODESYS.replace("<interface/>", flagged))
+
+
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
