@@ -14,6 +14,7 @@ RECEIVER_OVERPRESSURE = "overpressure in the receiver"
 SEPARATOR_OVERPRESSURE = "overpressure in the separator"
 OUTLET_BLOCKED = "overpressure under Z3: the outlet is blocked"
 FLOW_TOO_SLOW = "the flow is too slow to carry the nodules"
+NO_CHOKE = "Z3 does not close, so it cannot hold the surge back"
 NO_FLOW = "no water is lifted"
 
 # The longest delays. That of a slow flow is shorter on a plant whose nodules pack sooner.
@@ -24,6 +25,7 @@ DELAYS_S = {
     SEPARATOR_OVERPRESSURE: tuning.OUTLET_TRIP_S,
     OUTLET_BLOCKED: tuning.OUTLET_TRIP_S,
     FLOW_TOO_SLOW: tuning.SLOW_FLOW_TRIP_S,
+    NO_CHOKE: tuning.NO_CHOKE_TRIP_S,
     NO_FLOW: tuning.NO_FLOW_TRIP_S,
 }
 
@@ -75,6 +77,8 @@ def _present_causes(context: Context) -> list[str]:
         present.append(COMPRESSOR_STOPPED)
     if _outlet_is_blocked(context):
         present.append(OUTLET_BLOCKED)
+    if context.state == State.AERATING and _choke_fails(context):
+        present.append(NO_CHOKE)
     if _watch_the_load(context) and _flow_is_failing(context):
         present.append(FLOW_TOO_SLOW)
     stalled = context.signals.outlet_velocity < context.design.trip_velocity_m_s
@@ -97,6 +101,12 @@ def _outlet_is_blocked(context: Context) -> bool:
     if context.memory.manual:
         return high and not latches.displaced and inputs["Compressor.Run"]
     return high and context.state in _LIFTING
+
+
+def _choke_fails(context: Context) -> bool:
+    """Tell whether Z3, once it has opened, stays far more open than the choke asks."""
+    widest = context.inputs["Z3.Command"] + tuning.CHOKE_LAG_PERCENT
+    return context.memory.step > 0 and not context.memory.manual and context.above("Z3.Position", widest)
 
 
 def _watch_the_load(context: Context) -> bool:
