@@ -214,8 +214,7 @@ def inspect_controller(choice: ControllerChoice) -> tuple[str, ...]:
     if isinstance(choice, str) and kind_of(choice) == "iec":
         from airlift_engine.logic.iec_project import load_project
 
-        project = load_project(choice)
-        return (*project.program.notes, *project.wiring.notes)
+        return load_project(choice).notes
     if isinstance(choice, str) and kind_of(choice) == "fmu":
         from airlift_engine.logic.fmu.logic import inspect_fmu
 

@@ -1,6 +1,7 @@
 """Loads what `--controller` names as an IEC 61131-3 program: compiled, and wired to the tags."""
 
 import json
+import re
 from dataclasses import dataclass
 from functools import lru_cache
 from hashlib import sha256
@@ -21,6 +22,10 @@ MAX_FILES = 500
 MAX_BYTES = 20_000_000
 
 _TYPES = {"BOOL": bool, "REAL": float, "LREAL": float, "STRING": str, "WSTRING": str}
+_CALENDAR = ("DATE", "DT", "TOD")
+_WORDS = re.compile(
+    r"\(\*.*?(?:\*\)|\Z)|/\*.*?(?:\*/|\Z)|//[^\n]*|'[^'\n]*'|(\w+)", re.DOTALL
+)  # outside comments and texts
 
 
 @dataclass(frozen=True)
@@ -32,6 +37,7 @@ class IecProject:
     wiring: Wiring
     cycle_ms: float  # in force
     digest: str  # of the program's text, its wiring and its cycle, whatever the files' encoding and place
+    notes: tuple[str, ...]  # warnings for the user
 
 
 def load_project(controller: str) -> IecProject:
@@ -63,10 +69,11 @@ def _loaded(
     program = iec.compile_program(_sources(path, files))
     plc = iec.Plc(program, cycle_ms)
     wiring = wire(name, _variables(program, plc, rows), rows)
+    notes = (*program.notes, *wiring.notes, *_out_of_reach(name, program, wiring))
     texts = [source.text.splitlines() for source in program.sources]
     wires = sorted(repr((row.tag and row.tag.name, row.variable, row.address, row.scaling, row.invert)) for row in rows)
     digest = sha256(json.dumps([texts, wires, float(plc.cycle_ms)]).encode()).hexdigest()
-    return IecProject(name, program, wiring, float(plc.cycle_ms), digest)
+    return IecProject(name, program, wiring, float(plc.cycle_ms), digest, notes)
 
 
 def _sources(path: Path, files: tuple[Path, ...]) -> list[iec.Source]:
@@ -76,6 +83,16 @@ def _sources(path: Path, files: tuple[Path, ...]) -> list[iec.Source]:
         sources = [read_project(path) if path.suffix.lower() == ".xml" else iec.read_source(path)]
     bare = [source._replace(text=without_frame(source.text)) for source in sources]
     return bare if any("END_PROGRAM" in source.text.upper() for source in bare) else sources
+
+
+def _out_of_reach(name: str, program: iec.Program, wiring: Wiring) -> list[str]:
+    """Warn of a tag's name that stands only where the binding does not look."""
+    seen = {tag_key(port.tag.name) for port in (*wiring.inputs, *wiring.outputs)}
+    seen |= {part.lower() for one in program.variables for part in one.name.split(".")}
+    words = {word.lower(): word for source in program.sources for word in _WORDS.findall(source.text)}
+    hidden = [word for key, word in words.items() if key in VISIBLE and key not in seen]
+    where = "only a global variable or a program's own is tied to a tag, not one of a block, a function or VAR_TEMP"
+    return [f"{name}: no tag reaches {', '.join(hidden)}: {where}"] if hidden else []
 
 
 def _variables(program: iec.Program, plc: iec.Plc, rows: list[MapRow]) -> list[Variable]:
@@ -90,12 +107,20 @@ def _variables(program: iec.Program, plc: iec.Plc, rows: list[MapRow]) -> list[V
             except InputError as error:
                 raise InputError(f"{row.place}: {error}") from None
     mapped = {text.lower(): row.tag for row in rows for text in (row.variable, row.address) if text}
+    # A configuration may connect a program's output to the global variable of the same name, which is then the tag.
+    driven = {one.name.lower() for one in found.values() if one.section == "VAR_GLOBAL" and one.assigned}
     variables = []
     for one in found.values():
+        if one.section == "VAR_OUTPUT" and one.name.lower() in driven:
+            continue
         names = [text.lower() for text in (one.name, one.path, one.location or "") if text.lower() in mapped]
         tag = mapped[names[0]] if names else VISIBLE.get(tag_key(one.name))
         if tag and one.constant and (one.used or names):
             raise InputError(f"{one.file}, line {one.line}: {one.name} is the tag {tag.name}, so it cannot be CONSTANT")
+        if tag and one.type in _CALENDAR:
+            raise InputError(
+                f"{one.file}, line {one.line}: {one.name} is the tag {tag.name}, so it cannot be {one.type}"
+            )
         initial = None if one.constant else plc.read(one)
         variables.append(_variable(one, initial, presets=bool(initial and tag and tag.kind in WRITABLE)))
     return [one for one in variables if not one.key.constant]

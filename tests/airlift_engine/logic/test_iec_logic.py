@@ -195,3 +195,17 @@ def test_a_worker_refuses_a_changed_file_a_further_one_and_another_map(name):
     saved("(* edited *)", name)
     with pytest.raises(Mismatch, match="has another"):
         proven(claim, task)
+
+
+def test_a_configuration_connects_a_programs_variables_to_globals_of_the_same_names():
+    text = """PROGRAM P VAR_INPUT Sim_Time : LREAL; END_VAR VAR_OUTPUT Z1_Command : LREAL; END_VAR
+        Z1_Command := Sim_Time; END_PROGRAM
+        CONFIGURATION c VAR_GLOBAL Sim_Time, Z1_Command : LREAL; END_VAR RESOURCE r ON PLC
+        PROGRAM main : P (Sim_Time := Sim_Time, Z1_Command => Z1_Command); END_RESOURCE END_CONFIGURATION"""
+    assert airlift.run({"duration": 8}, controller=saved(text))["final"]["Z1.Command"] == 7
+
+
+def test_a_tags_name_inside_a_block_gives_a_warning():
+    block = "FUNCTION_BLOCK F VAR Hopper_Mass : REAL; END_VAR (* Z4_Command *) Hopper_Mass := 1.0; END_FUNCTION_BLOCK\n"
+    with pytest.warns(UserWarning, match="no tag reaches Hopper_Mass:"):
+        airlift.open_session(controller=saved(block + COUNTER))
