@@ -119,13 +119,11 @@ class Calls:
             groups.append((function, arguments, array, [place for place, _ in same], same[0][1].variable.type))
         return groups
 
-    def initialize(self, start_s: float, set_inputs: Callable[[], None]) -> None:
-        """Go through the initialization mode."""
+    def initialize(self, set_inputs: Callable[[], None]) -> None:
+        """Go through the initialization mode. The clock starts at 0, which many FMUs take for granted."""
         if self._is_fmi2:
-            self._fmu.setupExperiment(startTime=start_s)
-            self._fmu.enterInitializationMode()
-        else:
-            self._fmu.enterInitializationMode(startTime=start_s)
+            self._fmu.setupExperiment()
+        self._fmu.enterInitializationMode()
         set_inputs()
         self._fmu.exitInitializationMode()
 

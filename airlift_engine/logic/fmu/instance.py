@@ -82,7 +82,7 @@ class Instance:
                 self._set_inputs(raws)
 
         self._set_parameters(design)
-        self._calls.initialize(start_s, set_inputs)
+        self._calls.initialize(set_inputs)
         self._start_s = start_s
 
     def _scan(self, time_s: float, given: Sequence[Any]) -> dict[str, Any]:
@@ -98,7 +98,7 @@ class Instance:
             self._initialize(time_s, raws)
         self._set_inputs(raws)
         while True:
-            self._calls.step(start_s + self._steps * step_ms / 1000.0, step_ms / 1000.0)
+            self._calls.step(self._steps * step_ms / 1000.0, step_ms / 1000.0)
             self._steps += 1
             if self._steps * step_ms >= end_ms:
                 break

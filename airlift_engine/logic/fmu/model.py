@@ -1,6 +1,7 @@
 """What an FMU says of itself: whether it can run here, its step, and which of its variables meet which tags."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from hashlib import sha256
 from pathlib import Path
@@ -10,7 +11,7 @@ import fmpy
 
 from airlift_engine.errors import InputError
 from airlift_engine.logic.fmu.archive import DESCRIPTION, unpack
-from airlift_engine.logic.io_map import VISIBLE, read_io_map, tag_key
+from airlift_engine.logic.io_map import VISIBLE, MapRow, read_io_map, tag_key
 from airlift_engine.logic.ports import Variable
 from airlift_engine.logic.sources import file_sha256
 from airlift_engine.logic.wiring import Wiring, wire
@@ -56,7 +57,7 @@ def read_model(path: Path, folder: Path, cycle_ms: float | None, io_map: Path | 
         unpack(path, folder)
         description = _described(folder)
         _check_binary(description, folder)
-        step_ms, variables = _step_ms(description, cycle_ms), _variables(description)
+        step_ms, variables = _step_ms(description, cycle_ms), _variables(description, rows)
     except InputError as error:
         raise InputError(f"{path.name}: {error}") from None
     wiring = wire(path.name, variables, rows)
@@ -134,13 +135,13 @@ def _is_multiple(step_ms: float, of_ms: float) -> bool:
     return math.isclose(step_ms, round(step_ms / of_ms) * of_ms)
 
 
-def _variables(description: Any) -> list[Variable]:
-    variables = []
+def _variables(description: Any, rows: Sequence[MapRow]) -> list[Variable]:
+    variables, mapped = [], {row.target.partition("[")[0].lower() for row in rows if row.tag}
     for one in description.modelVariables:
         if one.causality not in ("input", "output", "parameter"):
             continue
         if one.type not in _TYPES or getattr(one, "dimensions", None):
-            if tag_key(one.name) in VISIBLE:
+            if tag_key(one.name) in VISIBLE or one.name.lower() in mapped:
                 raise InputError(f"{one.name} is an array, a clock or binary data; a tag is a single value")
             continue
         kind, is_output = _TYPES[one.type], one.causality == "output"
