@@ -4,7 +4,9 @@ from collections.abc import Sequence
 from typing import Any
 
 from airlift_engine.errors import ControllerFailure
+from airlift_engine.logic.io_map import VISIBLE
 from airlift_engine.session.session import Session
+from airlift_tags import Kind
 from plant_model.plant import SCAN_S
 from studies.check.suite import CheckCase
 
@@ -32,11 +34,15 @@ def variables_around(job: tuple[CheckCase, Sequence[float]], controller: str) ->
 
 def _table(times_s: list[float], columns: list[dict[str, Any]]) -> dict[str, Any]:
     courses = {name: [column.get(name) for column in columns] for name in (columns or [{}])[-1]}
-    names = sorted(courses, key=lambda name: _interest(courses[name]))[:MAX_VARIABLES]
+    names = sorted(courses, key=lambda name: _interest(name, courses[name]))[:MAX_VARIABLES]
     return {"times_s": times_s, "rows": [{"name": name, "values": courses[name]} for name in names]}
 
 
-def _interest(values: list[Any]) -> int:
-    """What has switched comes first, then what drifts, as readings and timers do, and last what stood still."""
-    different = len(set(values))
-    return 2 if different == 1 else 0 if different == 2 or different < len(values) - 1 else 1
+def _interest(name: str, values: list[Any]) -> int:
+    """Active steps come first, then what has switched, the outputs, what drifts as readings do, and last the rest."""
+    different, tag = len(set(values)), VISIBLE.get(name.rpartition(".")[2].lower())
+    if name.endswith(".X") and any(one is True for one in values):
+        return 0
+    if 1 < different < max(len(values) - 1, 3):
+        return 1
+    return 2 if tag and tag.kind is Kind.OUTPUT else 3 if different > 1 else 4

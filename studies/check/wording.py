@@ -14,7 +14,7 @@ FEW_CASES = 12  # up to so many, everything is shown
 FEW_VIOLATIONS = 3  # of each requirement are shown, of a longer check
 FEW_NAMES = 4
 FEW_CHANGES = 5
-FEW_PLACES = 8
+FEW_PLACES = 5
 GRID_COLUMNS = 21  # fit a terminal, and a sheet of A4
 
 _CHANGES = ("worse", "no longer tested", "better", "changed", "newly tested", "added")  # in the order of the reports

@@ -49,6 +49,7 @@ def test_coverage_is_merged_over_cases_and_a_violation_has_the_variables(tmp_pat
     ticks = next(row["values"] for row in fault["variables"]["rows"] if row["name"].endswith("Ticks"))
     assert "main.st, line 15" in fault["message"] and fault["variables"]["times_s"][-1] == fault["time_s"]
     assert ticks[-1] == 40 and ticks[-2] - ticks[-3] == 2
+    assert fault["variables"]["rows"][0]["name"] == "Main.Busy.X"
     page = (tmp_path / "out/report.html").read_text(encoding="utf-8")
     assert "&lt;script&gt;" in page and "<script>" not in page
 
