@@ -72,7 +72,7 @@ def campaign(
     from studies.campaign.search import Campaign
     from studies.executors import Executor, open_executor
 
-    outside = controller == "external"
+    outside = external.is_outside(controller)
     if outside and (scheduler or workers):
         raise InputError("an external controller serves one run at a time, so it takes no --workers or --scheduler")
     base = scenario_from_dict({}, plant)

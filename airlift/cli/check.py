@@ -75,6 +75,7 @@ def check(
     with external.controller_timeout(options.controller_timeout):
         outcome.source = fingerprint(controller)
     interrupted = False
+    named = (lambda: [case.scenario() for case in outcome.cases]) if scenarios else None
     with results_folder(out, "check") as folder:
         refuse_earlier_results(folder)
         if junit:
@@ -82,7 +83,7 @@ def check(
         with redirect_stdout(sys.stderr), open_executor(workers, controller=outcome.source) as executor:
             try:
                 with (
-                    external.attached(controller, options) as choice,
+                    external.attached(controller, options, scenarios=named) as choice,
                     task_progress("Cases", len(outcome.cases)) as advance,
                 ):
                     outcome.run(choice, executor if isinstance(choice, str) else Executor(), advance)

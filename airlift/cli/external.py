@@ -1,4 +1,4 @@
-"""`--controller external` for the commands that run headless, and the options that `serve` shares with them."""
+"""A PLC as the controller, for the commands that run headless, and the options that `serve` shares with them."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ import functools
 import inspect
 import os
 import sys
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import AsyncExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -15,19 +15,24 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from airlift.cli.log import start_log
+from airlift.cli.options import DEFAULT_DATA_DIR
 from airlift.modbus_server import WordOrder
+from airlift.opcua_client.access import PASSWORD_VARIABLE, Security, access_to, checked_url
 from airlift_engine.errors import InputError
-from airlift_engine.logic.naming import NamedController
+from airlift_engine.logic.naming import NamedController, kind_of, named
 
 if TYPE_CHECKING:
+    from airlift.opcua_client.client import PlcClient
     from airlift_engine.live.live_session import LiveSession
     from airlift_engine.logic.bridge import Bridge
     from airlift_engine.logic.controllers import ControllerChoice
+    from airlift_engine.scenario.scenario import Scenario
 
 LOOPBACK = "127.0.0.1"
 OPCUA_PORT = 4840
 
 _PANEL = "Your own controller"
+_NAMED_ONLY = "is only for `run`, and for `check` of cases that you name: anything more would take days"
 
 TimeoutOption = Annotated[
     float | None,
@@ -64,6 +69,20 @@ WordOrderOption = Annotated[
         help="Modbus: a number's high word first (big, ABCD) or last (little, CDAB).",
     ),
 ]  # fmt: skip
+PlcUserOption = Annotated[
+    str | None,
+    typer.Option(
+        "--plc-user", metavar="NAME", rich_help_panel=_PANEL,
+        help=f"Log in to the PLC's OPC UA server. The password is asked for, or read from {PASSWORD_VARIABLE}.",
+    ),
+]  # fmt: skip
+PlcSecurityOption = Annotated[
+    Security | None,
+    typer.Option(
+        "--plc-security", case_sensitive=False, rich_help_panel=_PANEL,
+        help="Towards the PLC's OPC UA server; by default the best with a login, and else none if it allows that.",
+    ),
+]  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -89,6 +108,14 @@ class ControllerOptions:
     lockstep: Annotated[bool, typer.Option("--lockstep", hidden=True)] = False  # as for `serve`; here it is always on
     cycle_ms: CycleOption = None
     io_map: IoMapOption = None
+    real_time: Annotated[
+        bool,
+        typer.Option(
+            "--real-time", rich_help_panel=_PANEL, help="For a PLC on its own clock: one scan a second, no lock-step."
+        ),
+    ] = False
+    plc_user: PlcUserOption = None
+    plc_security: PlcSecurityOption = None
 
 
 def with_controller_options(command: Callable[..., None]) -> Callable[..., None]:
@@ -111,6 +138,8 @@ def inspected(controller: str, cycle_ms: float | None, io_map: Path | None) -> N
     """Return the controller with its options. A program is compiled first, and its warnings are printed."""
     from airlift_engine.logic.controllers import inspect_controller
 
+    if "://" in controller and (kind_of(controller) == "opcua" or "@" in controller):
+        checked_url(controller)  # before a message can repeat a password
     choice = NamedController(controller, cycle_ms, io_map)
     for note in inspect_controller(choice):
         print(f"Warning: {note}", file=sys.stderr)
@@ -131,27 +160,78 @@ def controller_timeout(timeout_s: float | None) -> Iterator[None]:
         os.environ[TIMEOUT_VARIABLE] = earlier
 
 
+def plc_client(controller: str, user: str | None, security: Security | None, data_dir: Path | None) -> PlcClient | None:
+    """Return the client for a PLC that is an OPC UA server, if the controller is one. It is not yet connected."""
+    if kind_of(controller) != "opcua":
+        if user is not None or security is not None:
+            raise InputError("--plc-user and --plc-security go with --controller opc.tcp://HOST:PORT")
+        return None
+    from airlift.opcua_client.client import PlcClient
+
+    return PlcClient(access_to(controller, data_dir or DEFAULT_DATA_DIR, security, user), named(controller).io_map)
+
+
 @contextmanager
 def attached(
-    controller: str, options: ControllerOptions, interrupted: Callable[[], bool] = lambda: False
+    controller: str,
+    options: ControllerOptions,
+    interrupted: Callable[[], bool] = lambda: False,
+    scenarios: Callable[[], Sequence[Scenario]] | None = None,
 ) -> Iterator[ControllerChoice]:
-    """The controller to give to each session. An external one serves the sessions of this process, one at a time."""
+    """The controller to give to each session. One outside the process serves this process's, one at a time.
+
+    Only a command that can name its `scenarios` may run in real time.
+    """
     opcua_port, modbus_port = options.opcua_port, options.modbus_port
     with controller_timeout(options.controller_timeout):
-        if controller != "external":
-            if opcua_port is not None or modbus_port is not None:
-                raise InputError("--opcua-port and --modbus-port go with --controller external")
+        if controller != "external" and (opcua_port is not None or modbus_port is not None):
+            raise InputError("--opcua-port and --modbus-port go with --controller external")
+        client = plc_client(controller, options.plc_user, options.plc_security, options.data_dir)
+        if options.real_time and not is_outside(controller):
+            raise InputError("--real-time goes with a PLC: --controller external or opc.tcp://HOST:PORT")
+        if options.real_time and not scenarios:
+            raise InputError(f"--real-time {_NAMED_ONLY}")
+        if not is_outside(controller):
             yield controller
             return
         from airlift_engine.logic.bridge import OutsideLogic
 
         start_log()
-        if opcua_port is None and modbus_port is None:
+        if opcua_port is None and modbus_port is None and not client:
             opcua_port = OPCUA_PORT
-        servers = open_bridge(options.host, opcua_port, modbus_port, options.word_order, options.data_dir)
-        with servers as (bridge, addresses):
-            lines = ["Waiting for the external controller, which runs in lock-step", *address_lines(addresses), "ready"]
+        places = options.host, opcua_port, modbus_port, options.word_order, options.data_dir
+        with open_bridge(*places, real_time=options.real_time, client=client) as (bridge, addresses):
+            if not bridge.lockstep:
+                if not scenarios:
+                    raise InputError(f"{controller} has no Sim_ScanDone for lock-step, and real time {_NAMED_ONLY}")
+                print(_real_time_notice(scenarios()), file=sys.stderr, flush=True)
+            pace = "in lock-step" if bridge.lockstep else "on its own clock"
+            lines = [f"Waiting for the external controller, which runs {pace}", *address_lines(addresses), "ready"]
             yield OutsideLogic(bridge, lambda: print("\n".join(lines), file=sys.stderr, flush=True), interrupted)
+
+
+def is_outside(controller: str) -> bool:
+    """Whether the controller is a PLC, as a client or as a server."""
+    return kind_of(controller) in ("external", "opcua")
+
+
+def _real_time_notice(scenarios: Sequence[Scenario]) -> str:
+    """A case that ends on a condition is forecast by a run with the built-in controller."""
+    from airlift_engine.session.events import clock
+    from airlift_engine.session.session import Session
+
+    likely_s = most_s = 0.0
+    for scenario in scenarios:
+        most_s += scenario.duration_s
+        if scenario.until or any(step.ends for step in scenario.steps):
+            session = Session(scenario)
+            session.step(10**9, stop_at_end=True)
+            likely_s += session.elapsed_s
+        else:
+            likely_s += scenario.duration_s
+    what = "this case takes" if len(scenarios) == 1 else f"these {len(scenarios)} cases take"
+    bound = f" with logic like the built-in, and at most {clock(most_s)}" if likely_s < most_s else ""
+    return f"In real time, {what} {'about ' * bool(bound)}{clock(likely_s)} (h:mm:ss){bound}. Ctrl-C ends it early."
 
 
 def address_lines(addresses: Mapping[str, object]) -> list[str]:
@@ -188,24 +268,36 @@ def open_bridge(
     modbus_port: int | None = None,
     word_order: WordOrder = WordOrder.BIG,
     data_dir: Path | None = None,
+    *,
+    real_time: bool = False,
+    client: PlcClient | None = None,
 ) -> Iterator[tuple[Bridge, dict[str, str]]]:
-    """Serve an external controller while the block runs.
+    """Serve an external controller while the block runs, or be its `client`. One with no handshake gets real time.
 
-    The servers get a thread of their own, so that they go on answering between two cases.
+    The network gets a thread of its own, so that it goes on answering between two cases.
     """
     import asyncio
     import threading
     from concurrent.futures import Future
 
     from airlift_engine.logic.bridge import Bridge
+    from airlift_engine.logic.deadline import controller_timeout_s
 
-    bridge = Bridge(data_dir)
+    bridge = Bridge(data_dir, real_time)
     opened: Future[dict[str, str]] = Future()
+
+    async def open_all(servers: AsyncExitStack) -> dict[str, str]:
+        if not client:
+            return await open_plc_servers(bridge, servers, host, opcua_port, modbus_port, word_order)
+        servers.push_async_callback(client.close)
+        await client.connect_or_refuse(controller_timeout_s())
+        bridge.lockstep &= client.has_handshake
+        return {"PLC": await servers.enter_async_context(client.running(bridge, bridge.tell_trouble))}
 
     async def serve() -> None:
         async with AsyncExitStack() as servers:
             try:
-                opened.set_result(await open_plc_servers(bridge, servers, host, opcua_port, modbus_port, word_order))
+                opened.set_result(await open_all(servers))
             except Exception as error:
                 opened.set_exception(error)
             else:
@@ -217,4 +309,5 @@ def open_bridge(
         yield bridge, opened.result()
     finally:
         bridge.questions.put(None)
-        thread.join()
+        if opened.done():
+            thread.join()

@@ -56,7 +56,7 @@ def run(
         session_progress(None if ends_early else loaded.duration_s) as show,
         redirect_stdout(sys.stderr if as_json else sys.stdout),  # a user's controller may print
         _interruption() as interrupted,
-        external.attached(controller, options, interrupted) as choice,
+        external.attached(controller, options, interrupted, lambda: [loaded]) as choice,
     ):
         summary = run_scenario(
             loaded,

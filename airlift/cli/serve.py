@@ -19,6 +19,7 @@ from airlift_engine.errors import ControllerFailure, InputError
 from airlift_engine.live.watchdog import HEARTBEAT_TIMEOUT_S
 
 if TYPE_CHECKING:
+    from airlift.opcua_client.client import PlcClient
     from airlift_engine.live.live_session import LiveSession
 
 _PANEL = "Running it for others"
@@ -64,6 +65,11 @@ def serve(
             metavar="S", help="Real seconds without an external controller's heartbeat before the safe state."
         ),
     ] = HEARTBEAT_TIMEOUT_S,
+    hold_outputs: Annotated[
+        bool, typer.Option("--hold-outputs", help="Ignore a PLC's outputs until its heartbeat first changes.")
+    ] = False,
+    plc_user: external.PlcUserOption = None,
+    plc_security: external.PlcSecurityOption = None,
     seed: SeedOption = None,
     public_url: Annotated[
         str | None,
@@ -88,6 +94,8 @@ def serve(
 
     if not recordings_limit_mb > 0:
         raise InputError(f"--recordings-limit-mb is a number over 0, not {recordings_limit_mb:g}")
+    if hold_outputs and (lockstep or not external.is_outside(controller)):
+        raise InputError("--hold-outputs goes with a PLC that has no --lockstep: --controller external or opc.tcp://")
     start_log()
     announce_first_compilation()
     source: Scenario | Recording
@@ -107,18 +115,21 @@ def serve(
         played = played.parent
     retention = Retention(data_dir, recordings_limit_mb, delete=delete_old_recordings)
     with external.controller_timeout(controller_timeout), retention.claimed():
+        choice = external.inspected(controller, cycle_ms, io_map)
+        client = external.plc_client(choice, plc_user, plc_security, data_dir)
         live = LiveSession(
             source,
             speed=speed,
             data_dir=data_dir,
-            controller=external.inspected(controller, cycle_ms, io_map),
+            controller="external" if client else choice,
             lockstep=lockstep,
             seed=seed,
             plant_file=plant,
             heartbeat_timeout_s=checked_timeout_s("--heartbeat-timeout", heartbeat_timeout),
+            hold_outputs=hold_outputs,
         )
         try:
-            asyncio.run(_serve(live, ports, lambda: retention.run(lambda: (live.record_dir, played))))
+            asyncio.run(_serve(live, ports, client, lambda: retention.run(lambda: (live.record_dir, played))))
         except InputError:  # a server could not open
             live.discard()
             raise
@@ -143,12 +154,19 @@ async def _open_servers(live: LiveSession, ports: _Ports, servers: AsyncExitStac
     return addresses
 
 
-async def _serve(live: LiveSession, ports: _Ports, bound_recordings: Callable[[], Coroutine[None, None, None]]) -> None:
+async def _serve(
+    live: LiveSession,
+    ports: _Ports,
+    client: PlcClient | None,
+    bound_recordings: Callable[[], Coroutine[None, None, None]],
+) -> None:
     import asyncio
 
     loop, stop = asyncio.get_running_loop(), asyncio.Event()
     async with AsyncExitStack() as servers:
         addresses = await _open_servers(live, ports, servers)
+        if client:
+            addresses["PLC"] = await servers.enter_async_context(client.running(live))
         for number in (signal.SIGINT, signal.SIGTERM):  # not loop.add_signal_handler, which Windows lacks
             signal.signal(number, lambda *_: loop.call_soon_threadsafe(stop.set))
         gc_tuning.set_aside_what_is_loaded()
@@ -175,6 +193,8 @@ def _greeting(live: LiveSession, addresses: dict[str, str]) -> str:
         lines.append("The plant advances one scan whenever Sim.Scan + 1 is written to Sim.ScanDone.")
     elif live.frozen:
         lines.append("The clock is frozen until someone presses Begin in the browser, or writes false to Sim.Frozen.")
+    elif live.io.is_holding:
+        lines.append("The outputs are held until an external controller's heartbeat first changes.")
     elif live.session.external:
         lines.append(
             "An external controller drives the outputs. Its first change of Controller.Heartbeat arms the watchdog."

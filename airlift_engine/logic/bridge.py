@@ -64,7 +64,7 @@ class Bridge(LiveSession):
         self.data_dir = data_dir
         self.io = RemoteIo(self, HEARTBEAT_TIMEOUT_S, clamps=False)
         self.io.is_listening = False
-        self.trouble = ""  # what keeps the controller from answering, if that is known
+        self.trouble = ""
         self._timeout_s = controller_timeout_s()
         self._due_at: float | None = None  # when this scan ends, in real time
         self.questions: SimpleQueue[_Question | None] = SimpleQueue()  # None after the last
@@ -119,6 +119,10 @@ class Bridge(LiveSession):
         """Note a refused write. It ends the case, as it would if a class in the process returned it."""
         if self.answer:
             self.answer.bad_write = self.answer.bad_write or reason
+
+    def tell_trouble(self, trouble: str) -> None:
+        """Note what keeps the controller from answering, or that nothing does."""
+        self.trouble = trouble
 
     def _show_next(self, wait_s: float) -> None:
         with suppress(Empty):

@@ -42,15 +42,15 @@ class Port:
     def __init__(self, tag: Tag, variable: Variable, scaling: Scaling | None = None, invert: bool = False) -> None:
         self.tag, self.variable = tag, variable
         self.to_raw: Callable[[Any], Any] | None  # None if the tag's value is the variable's as it is
-        self._to_tag: Callable[[Any], Any]
+        self.to_tag: Callable[[Any], Any]
         if variable.choices:
-            self.to_raw, self._to_tag = _enumerated(tag, variable)
+            self.to_raw, self.to_tag = _enumerated(tag, variable)
         elif variable.type is str:
-            self.to_raw, self._to_tag = _text(tag, variable)
+            self.to_raw, self.to_tag = _text(tag, variable)
         elif tag.type is float:
-            self.to_raw, self._to_tag = _analog(tag, variable, scaling)
+            self.to_raw, self.to_tag = _analog(tag, variable, scaling)
         else:
-            self.to_raw, self._to_tag = _discrete(tag, variable, invert)
+            self.to_raw, self.to_tag = _discrete(tag, variable, invert)
 
     def raw(self, value: Value) -> Any:
         """Convert a tag's value to the variable's."""
@@ -58,7 +58,7 @@ class Port:
 
     def value(self, raw: Any) -> Value:
         """Convert the variable's value to the tag's. Raises ValueError if the tag does not accept it."""
-        tag, value = self.tag, self._to_tag(raw)
+        tag, value = self.tag, self.to_tag(raw)
         if tag.type is float and tag.low is not None and tag.high is not None:
             nearest = min(max(value, tag.low), tag.high)
             if abs(value - nearest) <= CLAMPED_SHARE * (tag.high - tag.low):

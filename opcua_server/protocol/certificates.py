@@ -39,6 +39,7 @@ class Certificates:
     def __init__(self, folder: Path, host: str, name: str) -> None:
         self._trusted, self._rejected = folder / "trusted", folder / "rejected"
         own = folder / "own"
+        self.own_file = own / _CERTIFICATE
         try:
             for path in (self._trusted, self._rejected):
                 path.mkdir(parents=True, exist_ok=True)
@@ -64,7 +65,7 @@ class Certificates:
         self.der = self.certificate.public_bytes(serialization.Encoding.DER)
         self.application_uri = uris_of(self.certificate)[0]
 
-    def check(self, der: bytes, *, trust_any: bool) -> None:
+    def check(self, der: bytes, *, trust_any: bool, tell: bool = True) -> None:
         """Raises unless the certificate is in date, strong enough, and trusted or issued by a trusted authority."""
         certificate = x509.load_der_x509_certificate(der)
         key = certificate.public_key()
@@ -73,7 +74,7 @@ class Certificates:
         if not _in_date(certificate):
             raise ua.UaStatusCodeError(Status.BadCertificateTimeInvalid)
         if not trust_any and not any(_vouches_for(known, certificate) for known in self._trust_list()):
-            self._keep_rejected(certificate, der)
+            self._keep_rejected(certificate, der, tell)
             raise ua.UaStatusCodeError(Status.BadSecurityChecksFailed)
 
     def _trust_list(self) -> Iterator[x509.Certificate]:
@@ -84,16 +85,25 @@ class Certificates:
             except (OSError, ValueError):
                 log.warning("%s is not a DER or PEM certificate; ignored", path)
 
-    def _keep_rejected(self, certificate: x509.Certificate, der: bytes) -> None:
+    def how_to_trust(self, certificate: x509.Certificate) -> str:
+        """Say what to do with a certificate that has been rejected."""
+        return f"move {self._rejected_file(certificate)} to {self._trusted}"
+
+    def _rejected_file(self, certificate: x509.Certificate) -> Path:
+        der = certificate.public_bytes(serialization.Encoding.DER)
         names = certificate.subject.get_attributes_for_oid(x509.NameOID.COMMON_NAME)
         label = re.sub(r"[^A-Za-z0-9]+", "-", str(names[0].value) if names else "")[:40].strip("-") or "client"
-        path = self._rejected / f"{label}-{hashlib.sha1(der).hexdigest()}.der"  # the thumbprint that clients show
+        return self._rejected / f"{label}-{hashlib.sha1(der).hexdigest()}.der"  # the thumbprint that clients show
+
+    def _keep_rejected(self, certificate: x509.Certificate, der: bytes, tell: bool) -> None:
+        path = self._rejected_file(certificate)
         with suppress(OSError):
             if not path.exists():
                 for old in sorted(self._rejected.iterdir(), key=os.path.getmtime, reverse=True)[MAX_REJECTED - 1 :]:
                     old.unlink(missing_ok=True)
                 path.write_bytes(der)
-                log.warning("Refused an unknown OPC UA client. To trust it, move %s to %s", path, self._trusted)
+                if tell:
+                    log.warning("Refused an unknown OPC UA client. To trust it, %s", self.how_to_trust(certificate))
 
 
 def uris_of(certificate: x509.Certificate) -> list[str]:
