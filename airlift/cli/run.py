@@ -77,8 +77,9 @@ def _finish_after_crash(folder: Path, failure: ControllerFailure, trend_interval
 
     if not (folder / "summary.json").exists():
         print(f"The run ended at {failure.time_s:.10g} s; writing its results from the recording", file=sys.stderr)
-        _print_results(salvage(folder, failure, trend_interval), folder, as_json)
-        sys.exit(INTERRUPTED if isinstance(failure, Interrupted) else 1)
+        _print_results(summary := salvage(folder, failure, trend_interval), folder, as_json)
+        if summary["failure"]:  # else it came after the last scan, and is yet to be told
+            sys.exit(INTERRUPTED if isinstance(failure, Interrupted) else 1)
 
 
 def _print_results(summary: dict[str, Any], folder: Path, as_json: bool) -> None:

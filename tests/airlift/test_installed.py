@@ -60,7 +60,7 @@ def test_every_command_has_help(airlift):
 
 def test_the_examples_are_copied_and_nothing_is_overwritten(airlift, tmp_path):
     def contents(folder):
-        files = (path for path in folder.rglob("*") if path.suffix in (".py", ".json", ".yaml", ".csv"))
+        files = (path for path in folder.rglob("*") if path.suffix in (".py", ".st", ".json", ".yaml", ".csv"))
         return {path.relative_to(folder): path.read_text("utf-8") for path in files}
 
     shipped, own = contents(CHECKOUT / "airlift/examples"), Path("simple_controller.py")

@@ -1,6 +1,7 @@
 """One run of an FMU, in the process that holds its binary: the scans, its state and its log."""
 
 import base64
+import os
 import sys
 from collections.abc import Sequence
 from contextlib import suppress
@@ -53,8 +54,11 @@ class Instance:
             last = " (its further messages are left out)" if self._logged == MAX_LOG_LINES else ""
             print(f"{self._model.name} at {self._time_s:.10g} s, {_status(status)}: {text}{last}", file=sys.stderr)
 
-    def _open(self, design: Design) -> list[str]:
-        """Returns the tags whose values `scan` needs."""
+    def _open(self, design: Design, folder: str, environment: dict[str, str]) -> list[str]:
+        """Returns the tags whose values `scan` needs. Folder and environment are the emulator's, as they are now."""
+        os.chdir(folder)
+        os.environ.clear()
+        os.environ.update(environment)
         wiring = self._model.wiring
         self._calls = calls = Calls(self._model, self._log)
         self._binding, self._design = Binding(wiring, design), design

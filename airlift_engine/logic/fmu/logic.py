@@ -1,6 +1,7 @@
 """An FMU as a session's controller."""
 
 import importlib.util
+import os
 import weakref
 from contextlib import suppress
 from operator import itemgetter
@@ -98,7 +99,9 @@ class FmuLogic(Logic):
     def _open(self, saved: Any = None, time_s: float = 0.0) -> None:
         link = _Link(self._choice, time_s)
         try:
-            names = link.ask(("open", self._design), "when it was instantiated", START_UP_FACTOR)
+            names = link.ask(
+                ("open", self._design, os.getcwd(), dict(os.environ)), "when it was instantiated", START_UP_FACTOR
+            )
             if saved is not None:
                 link.ask(("restore", saved), "when its state was restored", START_UP_FACTOR)
         except BaseException:

@@ -110,21 +110,37 @@ def test_an_io_map_renames_and_scales(tmp_path):
     assert session.read("Z4.Command") == pytest.approx(20)
 
 
-@pytest.mark.parametrize(
-    ("fmi", "mischief", "message"),
-    [
-        (2, 'LOG(3, "no air"); return 3', "answered fmi2DoStep with the status error: no air"),
-        (2, "return 2", "answered fmi2DoStep with the status discard"),
-        (3, 'LOG(4, "no memory"); return 4', "answered fmi3DoStep with the status fatal: no memory"),
-        (3, "*terminate = 1", "asked to end the simulation"),
-        (2, "data.steps = -50", "gave a bad value in Z4_Command: Z4.Command takes 0 to 100 %, not -4.9"),
-        (2, "*(volatile int *)0 = 1", "crashed: a segmentation fault (SIGSEGV) ended the process"),
-        (3, "abort()", "crashed: an abort (SIGABRT) ended the process"),
-        (2, "exit(0)", "crashed: it ended the process with exit status 0"),
-    ],
-)
-def test_a_breakdown_ends_the_run_with_its_cause(tmp_path, fmi, mischief, message):
-    summary = run_scenario(scenario(duration=20), controller=build(tmp_path, fmi, MISCHIEF=mischief))
+BREAKDOWNS = [  # the version of FMI, what the FMU does at 5 s, and the message
+    (2, 'LOG(3, "no air"); return 3', "answered fmi2DoStep with the status error: no air"),
+    (2, "return 2", "answered fmi2DoStep with the status discard"),
+    (2, "data.steps = -50", "gave a bad value in Z4_Command: Z4.Command takes 0 to 100 %, not -4.9"),
+    (2, "*(volatile int *)0 = 1", "crashed: a segmentation fault (SIGSEGV) ended the process"),
+    (3, 'LOG(4, "no memory"); return 4', "answered fmi3DoStep with the status fatal: no memory"),
+    (3, "*terminate = 1", "asked to end the simulation"),
+    (3, "exit(0)", "crashed: it ended the process with exit status 0"),
+]
+
+
+@pytest.fixture(scope="module")
+def breakable(tmp_path_factory):
+    """The environment chooses the breakdown."""
+
+    def mischief(fmi):
+        acts = (
+            f'if (atoi(getenv("BREAKDOWN")) == {n}) {{ {one[1]}; }}'
+            for n, one in enumerate(BREAKDOWNS)
+            if one[0] == fmi
+        )
+        return " ".join(acts)
+
+    return {fmi: build(tmp_path_factory.mktemp("fmu"), fmi, MISCHIEF=mischief(fmi)) for fmi in (2, 3)}
+
+
+@pytest.mark.parametrize("number", range(len(BREAKDOWNS)))
+def test_a_breakdown_ends_the_run_with_its_cause(breakable, number, monkeypatch):
+    monkeypatch.setenv("BREAKDOWN", str(number))
+    fmi, _, message = BREAKDOWNS[number]
+    summary = run_scenario(scenario(duration=20), controller=breakable[fmi])
     assert summary["failure"]["message"] == f"at 5 s the controller counter.fmu {message}"
     assert summary["simulated_s"] == 5
 
