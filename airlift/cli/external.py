@@ -194,6 +194,7 @@ def attached(
         if not is_outside(controller):
             yield controller
             return
+        from airlift.cli.real_time import real_time_notice
         from airlift_engine.logic.bridge import OutsideLogic
 
         start_log()
@@ -204,7 +205,7 @@ def attached(
             if not bridge.lockstep:
                 if not scenarios:
                     raise InputError(f"{controller} has no Sim_ScanDone for lock-step, and real time {_NAMED_ONLY}")
-                print(_real_time_notice(scenarios()), file=sys.stderr, flush=True)
+                print(real_time_notice(scenarios()), file=sys.stderr, flush=True)
             pace = "in lock-step" if bridge.lockstep else "on its own clock"
             lines = [f"Waiting for the external controller, which runs {pace}", *address_lines(addresses), "ready"]
             yield OutsideLogic(bridge, lambda: print("\n".join(lines), file=sys.stderr, flush=True), interrupted)
@@ -213,25 +214,6 @@ def attached(
 def is_outside(controller: str) -> bool:
     """Whether the controller is a PLC, as a client or as a server."""
     return kind_of(controller) in ("external", "opcua")
-
-
-def _real_time_notice(scenarios: Sequence[Scenario]) -> str:
-    """A case that ends on a condition is forecast by a run with the built-in controller."""
-    from airlift_engine.session.events import clock
-    from airlift_engine.session.session import Session
-
-    likely_s = most_s = 0.0
-    for scenario in scenarios:
-        most_s += scenario.duration_s
-        if scenario.until or any(step.ends for step in scenario.steps):
-            session = Session(scenario)
-            session.step(10**9, stop_at_end=True)
-            likely_s += session.elapsed_s
-        else:
-            likely_s += scenario.duration_s
-    what = "this case takes" if len(scenarios) == 1 else f"these {len(scenarios)} cases take"
-    bound = f" with logic like the built-in, and at most {clock(most_s)}" if likely_s < most_s else ""
-    return f"In real time, {what} {'about ' * bool(bound)}{clock(likely_s)} (h:mm:ss){bound}. Ctrl-C ends it early."
 
 
 def address_lines(addresses: Mapping[str, object]) -> list[str]:

@@ -50,9 +50,9 @@ class Connections:
         return connection.is_plc
 
     def keeps_waiting(self, connection: Connection, writes: Mapping[str, Any], suspect: bool) -> bool:
-        """Put the write on trial if it may be a PLC's. A `suspect` one may be, whatever it looks like."""
+        """Put a `suspect` write on trial, once for each connection, and those that follow it during the trial."""
         if not connection.waiting:
-            if connection.is_tried or not (suspect or (len(writes) > 1 and self._expects_plc(writes))):
+            if connection.is_tried or not suspect:
                 return False
             connection.is_tried = True
             asyncio.get_running_loop().call_later(TRIAL_WALL_S, self._end_trial, connection)
@@ -62,14 +62,19 @@ class Connections:
         return True
 
     def refused(self, connection: Connection, writes: Mapping[str, Any]) -> None:
-        """Note a refused write. A client that hangs up, and comes back with the same, is a scanner."""
+        """Note a refused write."""
         self._refusal = connection, repr(writes), time.monotonic()
 
-    def _expects_plc(self, writes: Mapping[str, Any]) -> bool:
-        now, (refused, request, refused_at) = time.monotonic(), self._refusal
-        if not refused.is_open and now - refused_at < _RETRY_WALL_S and request == repr(writes):
-            return True
-        return self._plc is not None and (not self._plc.is_open or now - self._plc_wrote_at > _ABSENT_WALL_S)
+    def is_retry(self, writes: Mapping[str, Any]) -> bool:
+        """Whether a client has just hung up on the refusal of this same write, as a scanner does."""
+        refused, request, refused_at = self._refusal
+        return not refused.is_open and time.monotonic() - refused_at < _RETRY_WALL_S and request == repr(writes)
+
+    @property
+    def plc_is_away(self) -> bool:
+        """Whether there has been a PLC, which no longer writes."""
+        plc = self._plc
+        return plc is not None and (not plc.is_open or time.monotonic() - self._plc_wrote_at > _ABSENT_WALL_S)
 
     def _end_trial(self, connection: Connection) -> None:
         writes, connection.waiting = connection.waiting, {}

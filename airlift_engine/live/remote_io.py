@@ -56,6 +56,7 @@ class RemoteIo:
         self._pending: dict[str, Any] = {}  # changes that wait until the PLC counts as live
         self.is_holding, self._hold_s = hold_s is not None, hold_s or 0.0
         self._beating_since: float | None = None
+        self._other_case_since = math.inf
 
     # What the servers tell it
 
@@ -72,11 +73,8 @@ class RemoteIo:
             return True
         if not writes:
             return False
-        is_repeat = len(writes) > 1 and self._image.holds(writes)
-        may_wait = self._clamps or self.is_holding  # in a test, a bad write must not be put off
-        if may_wait and self._connections.keeps_waiting(connection, writes, self.is_holding or is_repeat):
-            return True
-        if self._is_held(writes):
+        suspect = not connection.is_tried and self._may_be_plc(connection, writes)
+        if self._connections.keeps_waiting(connection, writes, suspect) or self._is_held(writes):
             return True
         connection.applied |= writes
         return False
@@ -112,8 +110,19 @@ class RemoteIo:
     def _is_manual(self) -> bool:
         return self._plant.session.values[MODE] == "Manual"
 
+    def _may_be_plc(self, connection: Connection, writes: Mapping[str, Any]) -> bool:
+        """A block is more like a scanner's than a single tag is, so less else need speak for it."""
+        connections = self._connections
+        if self.is_holding or not self._clamps:  # under test, a bad write is not put off
+            return self.is_holding
+        if len(writes) > 1:
+            return connections.plc_is_away or connections.is_retry(writes) or self._image.holds(writes)
+        resumes = self._is_manual() and connections.plc_is_away and not connection.applied and self._image.holds(writes)
+        return self._plant.session.controller_lost and (resumes or connections.is_retry(writes))
+
     def _is_held(self, writes: Mapping[str, Any]) -> bool:
-        return self.is_holding and not OUTPUTS.isdisjoint(writes) and not self._is_manual() and MODE not in writes
+        is_auto = writes.get(MODE, self._plant.session.values[MODE]) != "Manual"
+        return self.is_holding and is_auto and not OUTPUTS.isdisjoint(writes)
 
     def _release(self, connection: Connection, writes: dict[str, Any]) -> None:
         for name, value in writes.items():
@@ -142,7 +151,7 @@ class RemoteIo:
         is_cleared = heartbeat == 0 and self.beat_at > -math.inf and len(writes) > 1
         was_silent = time.monotonic() - self.beat_at > self._timeout_s
         has_beaten = self._beat(heartbeat)
-        if (is_cleared and all(map(is_zero, writes.values()))) or (case and case != plant.case):
+        if (is_cleared and all(map(is_zero, writes.values()))) or self._is_of_another_case(case):
             return
         writes = self._fitted(writes)
         changes = self._changes(writes, in_force)
@@ -181,6 +190,16 @@ class RemoteIo:
                 self._image.next_cycle()
             self._submit(Action("write", HEARTBEAT, count))
         return last not in (None, count)
+
+    def _is_of_another_case(self, case: int | None) -> bool:
+        """Without lock-step a PLC need not name the case, and then leaves Sim.CaseDone at 0."""
+        if not case or case == self._plant.case:
+            self._other_case_since = math.inf
+            return False
+        self._other_case_since = min(self._other_case_since, time.monotonic())
+        if self.beat_at - self._other_case_since > self._timeout_s:
+            self._plant.tell_bad_write(f"{CASE_DONE} is neither 0 nor Sim.Case, so the outputs beside it do not act")
+        return True
 
     def _hold_ends(self, knows_case: bool) -> bool:
         if self._beating_since is None:

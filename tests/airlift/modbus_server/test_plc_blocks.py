@@ -108,6 +108,19 @@ async def test_scaled_integers_and_presets():
 
 
 @pytest.mark.anyio
+async def test_after_a_backtrack_the_block_acts_only_once_it_names_the_new_case(caplog):
+    async with served(controller="external", heartbeat_timeout_s=0.01) as plant, Plc(plant.port) as plc:
+        live = plant.live
+        live.backtrack(0)
+        for beat, case in enumerate((1, 1, 2), 1):
+            assert live.values()["Z3.Command"] == 100
+            plc.holding[:9] = [case, 0, beat, *words(0.0, 100.0, 55.0)]
+            await plc.poll()
+            await asyncio.sleep(0.02)
+        assert live.values()["Z3.Command"] == 55 and "neither 0 nor Sim.Case" in caplog.text
+
+
+@pytest.mark.anyio
 async def test_ten_thousand_scans_in_lockstep_and_none_on_stale_outputs():
     async with served(controller="external", lockstep=True) as plant, Plc(plant.port) as plc:
         session = plant.live.session

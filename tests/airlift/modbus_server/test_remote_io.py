@@ -186,6 +186,25 @@ async def test_a_halted_plc_never_acts_and_is_taken_back_when_it_runs_again(reco
     assert replay(live.record_dir)["identical"]
 
 
+@pytest.mark.parametrize("mode", ["Auto", "Manual"])
+async def test_a_scanner_with_one_request_for_each_tag_returns_over_a_new_connection(mode):
+    async with served(controller="external") as plant, Scanner(plant.port, coils=(212, 1), holding=(309, 1)) as plc:
+        live, plc.coils[0] = plant.live, 1
+        plc.holding[0] = 1
+        await plc.poll()
+        await plc.hang_up()
+        run_out_watchdog(live)
+        live.submit(write(MODE, mode))
+        async with asyncio.timeout(PATIENCE_S):
+            while live.session.controller_lost:
+                assert not live.values()["Compressor.Run"]
+                plc.holding[0] += 1
+                await plc.poll()
+                await asyncio.sleep(0.005)
+        await plc.poll()
+        assert live.values()["Compressor.Run"] == (mode == "Auto")
+
+
 async def test_a_return_in_manual_leaves_the_plant_to_the_operator():
     async with attached() as (_, live, plc):
         await plc.run(3)
