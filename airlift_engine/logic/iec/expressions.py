@@ -37,7 +37,7 @@ class Reference(NamedTuple):
 def reference_to(member: Member) -> Reference:
     """A whole variable, from inside its unit."""
     chain = (member.origin or member,)
-    fixed = "it is a constant" if member.constant else ""
+    fixed = "" if not member.constant else "only the chart sets it" if member.section == "STEP" else "it is a constant"
     return Reference(member.home, str(member.index) if member.home else member.code, member.type, chain, fixed)
 
 
@@ -188,7 +188,9 @@ class Expressions(abc.ABC):
         if member is None:
             raise unknown(f"{type.name} has no member", name, (m.name for m in type.members.values() if not m.hidden))
         fixed = outer.fixed
-        if type.kind is Kind.BLOCK and member.section not in ("VAR_INPUT", "VAR_IN_OUT"):
+        if member.constant:
+            fixed = "it is a constant"
+        elif member.section == "VAR_OUTPUT" or member.hidden and member.section == "VAR":
             fixed = f"only {type.name} itself sets it"
         return Reference(outer.code, str(member.index), member.type, (*outer.chain, member), fixed)
 

@@ -7,7 +7,18 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from airlift_engine.logic.iec.conversions import cast
-from airlift_engine.logic.iec.datatypes import ANY_INT, ANY_REAL, BOOL, ELEMENTARY, LREAL, STRING, TIME, Kind, Type
+from airlift_engine.logic.iec.datatypes import (
+    ANY_INT,
+    ANY_REAL,
+    BOOL,
+    ELEMENTARY,
+    LINT,
+    LREAL,
+    STRING,
+    TIME,
+    Kind,
+    Type,
+)
 from airlift_engine.logic.iec.operators import COMPARISONS, binary, unary
 from airlift_engine.logic.iec.runtime import MAX_STRING_LENGTH
 from airlift_engine.logic.iec.values import (
@@ -198,6 +209,7 @@ STANDARD = {
     "REPLACE": Standard((*_TWO, "L", "P"), _on_text("replace", 2)),
     "FIND": Standard(_TWO, _on_text("find", 2)),
     "TIME": Standard((), lambda coder: of_type("NOW", TIME)),
+    "THE CLOCK IN MS": Standard((), lambda coder: wrapped(of_type("(NOW // 1000000)", LINT), ELEMENTARY["UDINT"])),
 }
 _TYPE = "|".join(sorted(ELEMENTARY, key=len, reverse=True))
 _CONVERSION = re.compile(rf"(?:({_TYPE})_)?(BCD_TO|TO_BCD|TO|TRUNC)(?:_({_TYPE}))?")

@@ -97,7 +97,7 @@ def _syntax_error(tokens: list[Token], index: int) -> Mistake:
     if (
         token.type == "NAME"
         and previous.upper() in _INSTRUCTIONS
-        or _begins_instructions(tokens[index - 1 : index + 2])
+        or _begins_instructions(tokens[max(index - 1, 0) : index + 3])
     ):
         return Mistake(place, "Instruction List (IL) is not supported; write this part in Structured Text")
     if token.type == "STRAY":
@@ -108,7 +108,7 @@ def _syntax_error(tokens: list[Token], index: int) -> Mistake:
         return Mistake(place, "arrays of variable length are not supported (ARRAY[*])")
     expected = _expected(tokens[:index])
     found = "the end of the file" if token.type == "$END" else f"'{short(token)}'"
-    if "_SEMICOLON" in expected and "NAME" not in expected:
+    if "_SEMICOLON" in expected and not any(name == "NAME" or "END" in name for name in expected):
         return Mistake(where(previous), f"expected ';' after '{short(previous)}', found {found}")
     if "REAL" in expected and "_SEMICOLON" not in expected:
         return Mistake(place, f"expected a value, found {found}")

@@ -63,10 +63,9 @@ class Plc:
 
     def converter(self, variable: Variable) -> Callable[[Any], Any]:
         """A function that makes a value fit the variable: it rounds, holds at the type's limits and cuts a string."""
-        if variable.type == "BOOL":
-            return bool
         if variable.limits is None:
-            return float if variable.type == "LREAL" else runtime.rounder()
+            simple: dict[str, Callable[[Any], Any]] = {"BOOL": bool, "LREAL": float, "REAL": runtime.rounder()}
+            return simple[variable.type]
         low, high = variable.limits
         if variable.type in ("STRING", "WSTRING"):
             return lambda value: str(value)[:high]

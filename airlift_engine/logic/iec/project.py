@@ -258,8 +258,10 @@ class Project(Scope):
             member.index = len(unit.fields)
             add_member(unit.fields, member)
             if member.edge:
+                before = replace(BOOL, initial=(member.edge == "F_EDGE",))  # FALSE from the start is no falling edge
                 add_member(
-                    unit.fields, Member(f"{key} before", BOOL, "VAR", member.place, index=member.index + 1, hidden=True)
+                    unit.fields,
+                    Member(f"{key} before", before, "VAR", member.place, "s", member.index + 1, hidden=True),
                 )
             if member.edge or member.section == "VAR_IN_OUT" and member.type.depth:
                 seen = replace(member, home="", index=len(unit.names), origin=member)

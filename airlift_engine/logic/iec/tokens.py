@@ -55,7 +55,12 @@ _TOKEN = re.compile(
 )
 _CLOSERS = {"(*": "*)", "/*": "*/", "//": "\n", "{{": "}}", "{": "}"}
 _COMMENT_MARK = re.compile(r"\(\*|\*\)")
-_READS_CLOCK = re.compile(r"\{+\s*__SET_VAR\(data__->,\s*(\w+),,\s*__CURRENT_TIME\)\s*;?\s*\}+", re.ASCII)
+# The C with which programs for matiec read the clock, and the function that stands in for it. OSCAT uses the second.
+_CLOCK_PRAGMAS = {
+    r"\{+__SET_VAR\(data__->,(\w+),,__CURRENT_TIME\);?\}+": "TIME",
+    r"\{extern[\w;]+ticktime_ms=\(common_ticktime__\)/1000000;UDINTplc_time=\(UDINT\)"
+    r"\(ticktime_ms\*\(unsignedlonglong\)__tick\);(\w+)=plc_time;?\}": "the clock in ms",
+}
 
 
 def tokens_of(source: Source, nested_comments: bool) -> tuple[list[Token], list[Token]]:
@@ -77,8 +82,7 @@ def tokens_of(source: Source, nested_comments: bool) -> tuple[list[Token], list[
                 kind = "UNCLOSED"
             elif word[0] != "{":
                 continue
-            elif clock := _READS_CLOCK.fullmatch(text, start, position):  # how a program for matiec reads the clock
-                parts = (clock[1], ":=", "TIME", "(", ")", ";")
+            elif parts := _clock_reading(text[start:position]):
                 tokens += [Token(SIGNS.get(part, "NAME"), part, start, place) for part in parts]
                 continue
             else:
@@ -90,6 +94,14 @@ def tokens_of(source: Source, nested_comments: bool) -> tuple[list[Token], list[
     tokens.append(Token("$END", "", len(text), place))
     _find_names(tokens)
     return tokens, pragmas
+
+
+def _clock_reading(pragma: str) -> tuple[str, ...]:
+    """The words of the assignment that the pragma stands for, if it is one of the `_CLOCK_PRAGMAS`."""
+    for pattern, function in _CLOCK_PRAGMAS.items():
+        if match := re.fullmatch(pattern, "".join(pragma.split()), re.ASCII):
+            return match[1], ":=", function, "(", ")", ";"
+    return ()
 
 
 def _place(source: Source, line: int) -> Place:
@@ -112,7 +124,7 @@ def _find_names(tokens: list[Token]) -> None:
     """Turn into names the keywords that stand where only a name can."""
     for index in range(len(tokens) - 2, -1, -1):
         token = tokens[index]
-        if token.type in _SOFT and tokens[index + 1].type not in _SOFT[token.type]:
+        if token.type in _SOFT and tokens[index + 1].type not in _SOFT[token.type] or token.type == "EDGE" and tokens[index - 1].type != "NAME":
             token.type = "NAME"
         elif token.type == "NOT" and [t.type for t in tokens[index + 1 : index + 4]] == ["_OPEN", "NAME", "_ASSIGN"]:
             token.type = "NAME"  # NOT(IN := x)

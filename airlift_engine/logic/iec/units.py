@@ -14,7 +14,7 @@ from airlift_engine.logic.iec.scope import MAX_DEPTH, Unit
 from airlift_engine.logic.iec.source import Mistake
 from airlift_engine.logic.iec.statements import Listing, Statements
 
-_EMBEDDED_C = re.compile(r"\A\{\{|;\s*\}\Z|__[GS]ET_")
+_EMBEDDED_C = re.compile(r"\A\{\{|;\s*\}\Z|__[GS]ET_|\bextern\b|data__")
 
 
 def write_units(project: Project, listing: Listing) -> None:
