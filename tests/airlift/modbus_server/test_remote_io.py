@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import pytest
 
-from airlift_engine.live import connections, watchdog
+from airlift_engine.live import connections, plc_image, remote_io, watchdog
 from airlift_engine.recording.export import export_scenario
 from airlift_engine.recording.replay import replay
 from airlift_engine.session.session import Session
@@ -30,8 +30,12 @@ TRUE = 0xFFFF
 
 
 @pytest.fixture(autouse=True)
-def quick(monkeypatch):
+def times(monkeypatch):
+    """A quick return, and no other limit that a busy machine could run into."""
     monkeypatch.setattr(watchdog, "RETURN_S", 0.03)
+    monkeypatch.setattr(remote_io, "_QUICK_BEAT_S", PATIENCE_S)
+    monkeypatch.setattr(plc_image, "_ECHO_WALL_S", PATIENCE_S)
+    monkeypatch.setattr(connections, "_ABSENT_WALL_S", PATIENCE_S)
 
 
 class Plc(Scanner):

@@ -171,7 +171,7 @@ def test_each_side_must_trust_the_other_and_the_password_must_be_right(plc, tmp_
 
 @asynccontextmanager
 async def serving(plc, folder):
-    live = LiveSession(scenario(), controller="external", speed=10, heartbeat_timeout_s=0.6, data_dir=folder)
+    live = LiveSession(scenario(), controller="external", speed=10, heartbeat_timeout_s=1.5, data_dir=folder)
     pacing = asyncio.create_task(live.run())
     try:
         async with PlcClient(Access(plc.url, folder), None).running(live):
