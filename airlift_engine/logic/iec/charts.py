@@ -4,6 +4,7 @@ In each cycle, as in matiec: the steps' times advance, all transitions are teste
 then the active actions run in the order in which they are declared. An action does not run once more when it ends.
 """
 
+import itertools
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
@@ -20,6 +21,7 @@ from airlift_engine.logic.iec.statements import Statements
 from airlift_engine.logic.iec.values import Misuse, number, settled
 
 _UNTIMED, _TIMED = ("N", "R", "S", "P", "P0", "P1"), ("L", "D", "SD", "DS", "SL")
+_SHARERS_COMPARED = 100
 _NEVER = replace(TIME, initial=(-1,))
 
 
@@ -58,6 +60,7 @@ class Chart:
         self._writer, self._node = writer, node
         self._steps = {key: member for key, member in writer.names.items() if member.type.members is STEP.members}
         self._flags: dict[Member, int | None] = {}
+        self._links: set[tuple[Member, Member]] = set()  # from step to step
 
     def write(self) -> None:
         """Write one cycle of the chart."""
@@ -89,6 +92,7 @@ class Chart:
             test = " and ".join([*(f"is{step.index}" for step in sources), writer.value(condition, BOOL).code])
             leave = "; ".join(f"is{step.index} = {step.code}[0] = False" for step in sources)
             writer.write(f"if {name} := {test}: {leave}" if priority else f"{name} = {test}", where(condition))
+            self._links.update(itertools.product(sources, targets))
             fired.append((name, where(node), leave, sources, targets))
         if not fired:
             return
@@ -122,6 +126,7 @@ class Chart:
         """Write what decides whether an action is active, and return the name that holds the answer."""
         writer, name = self._writer, associations[0][1].children[0]
         state, place = writer.names[f"{key} ACTION"].code, where(name)
+        self._note_sharing(associations)
         terms: dict[str, list[str]] = defaultdict(list)
         timers = []
         for step, node in associations:
@@ -154,10 +159,20 @@ class Chart:
             writer.write(f"elif {ends}: {lower}", place)
         return on
 
+    def _note_sharing(self, associations: list[tuple[Member, Node]]) -> None:
+        """In matiec the last step in the file has the last word on an action that several steps drive."""
+        direct = [(step, node) for step, node in associations if _qualifier(node) in ("N", "L", "D", "P", "P0", "P1")]
+        for (first, _), (second, node) in itertools.combinations(direct[:_SHARERS_COMPARED], 2):
+            if _qualifier(node)[0] == "P" or (second, first) in self._links:
+                self._writer.scope.notes.setdefault(
+                    "shared action",
+                    f"{where(node)}: {short(node.children[0])} belongs to the steps {first.name} and {second.name}. "
+                    f"Here it follows both, as in the standard; in matiec and OpenPLC {second.name} can switch it off",
+                )
+
     def _qualify(self, step: Member, node: Node, state: str, terms: dict[str, list[str]]) -> list[str]:
         """Add one association's terms, and return the lines that start and stop its timer."""
-        _, word, *more = node.children
-        qualifier = word.upper() if word else "N"
+        (_, word, *more), qualifier = node.children, _qualifier(node)
         if qualifier not in _UNTIMED + _TIMED:
             raise Misuse(f"{short(word)} is not a qualifier; choose from {', '.join(_UNTIMED + _TIMED)}")
         if qualifier in _TIMED and not more:
@@ -166,9 +181,10 @@ class Chart:
         was, now = f"was{step.index}", f"is{step.index}"
         entered, left = f"{now} and not {was}", f"{was} and not {now}"
         if step.type.initial and qualifier in ("P", "P1", "SD", "DS", "SL"):
-            self._writer.scope.notes.append(
+            self._writer.scope.notes.setdefault(
+                "power-up",
                 f"{where(node)}: as in matiec, the qualifier {qualifier} of an initial step acts when the chart comes "
-                "back to that step, but not at power-up"
+                "back to that step, but not at power-up",
             )
         effects = {
             "N": {"on": now, "off": was},
@@ -200,6 +216,10 @@ class Chart:
             if member.type.kind is not Kind.BOOL:
                 raise Misuse(f"{short(name)} is {member.type.name}; a step drives an ACTION or a BOOL variable")
             return [writer.store(reference_to(member), number(value, BOOL)) for value in (True, False)]
+
+
+def _qualifier(association: Node) -> str:
+    return (association.children[1] or "N").upper()
 
 
 def _any(terms: list[str]) -> str:

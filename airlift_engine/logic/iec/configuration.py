@@ -1,6 +1,6 @@
 """Reads the configuration: which instances of which programs run in which tasks."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from lark import Token
@@ -12,7 +12,7 @@ from airlift_engine.logic.iec.project import Project, address_of
 from airlift_engine.logic.iec.scope import Unit, unknown
 from airlift_engine.logic.iec.source import Mistake, Place
 from airlift_engine.logic.iec.statements import Listing, Statements
-from airlift_engine.logic.iec.type_reader import Types
+from airlift_engine.logic.iec.type_reader import Types, initialised
 from airlift_engine.logic.iec.values import Misuse
 
 _LOWEST_PRIORITY = 65_535
@@ -114,7 +114,7 @@ class Configuration:
             layer = types.layer(initial, target.type)
             for member in reversed(members[1:]):
                 layer = ((member.index, 1, layer),)
-            members[0].type = replace(members[0].type, initial=(*members[0].type.initial, layer))
+            members[0].type = initialised(members[0].type, layer)
         if address:
             location = address_of(address)
             if location in self._project.globals or location in self.locations.values():

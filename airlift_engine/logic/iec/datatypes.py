@@ -1,6 +1,7 @@
 """Types, and the variables that they are made of."""
 
 import enum
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -47,7 +48,7 @@ class Type:
     bounds: tuple[tuple[int, int], ...] = ()
     members: Mapping[str, "Member"] = field(default_factory=dict)  # by name in capitals, in the order of the list
     unit: str = ""  # of a block: its declaration's name in capitals
-    size: int = 1  # in elementary values
+    size: int = 1  # in elementary values and lists
     depth: int = 0
     initial: tuple[Any, ...] = ()
 
@@ -64,7 +65,7 @@ class Type:
     @property
     def count(self) -> int:
         """An array's number of elements."""
-        return self.size // self.element.size
+        return math.prod(high - low + 1 for low, high in self.bounds)
 
     def same(self, other: "Type") -> bool:
         """Whether values of the two are laid out alike and mean the same."""

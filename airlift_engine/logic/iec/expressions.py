@@ -235,7 +235,8 @@ class Expressions(abc.ABC):
         code = converted(value, type).code
         if type.depth:
             self.cost += type.size // 4
-            return f"copy({target.code}, {code})"
+            flat = type.depth == 1 and not as_expression
+            return f"{target.code}[:] = {code}" if flat else f"copy({target.code}, {code})"
         if not as_expression:
             return f"{target.code} = {code}"
         return f"put({target.holder}, {target.key}, {code})" if target.holder else f"({target.key} := {code})"

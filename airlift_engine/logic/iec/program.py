@@ -46,7 +46,7 @@ class Program:
         tasks = configuration.write_tasks(listing, sources[0].name)
         refuse_embedded_c([instance.unit for instance in configuration.roots], pragmas)
         if project.coder.converts_time and not unit_given:
-            project.notes.append(
+            project.notes["time"] = (
                 "conversions between TIME and numbers count in seconds, as in matiec and OpenPLC; for milliseconds, as "
                 "in CODESYS, TwinCAT and STEP 7, add the pragma {attribute 'time_unit' := 'ms'}"
             )
@@ -54,7 +54,7 @@ class Program:
         points = sorted(listing.points, key=lambda pair: (files[pair[0].file], pair[0].line))
         self.tasks = tuple(task for task, _ in tasks)
         self.points = tuple(point for point, _ in points)
-        self.notes = tuple(project.notes)
+        self.notes = tuple(project.notes.values())
         # The rest is for `Plc`.
         self.directory = Directory(project, configuration)
         self.code, self.places = _compiled(listing, sources[0].name), listing.places

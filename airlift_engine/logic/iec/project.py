@@ -1,9 +1,10 @@
 """The declarations of all files together. Each is worked out when it is first needed, so their order is free."""
 
 import contextlib
+import functools
 import re
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 from lark import Token
@@ -14,7 +15,7 @@ from airlift_engine.logic.iec.library import block_names, standard_block
 from airlift_engine.logic.iec.parser import Node, short, where
 from airlift_engine.logic.iec.scope import Scope, Unit, unknown
 from airlift_engine.logic.iec.source import Mistake, Place
-from airlift_engine.logic.iec.type_reader import Types, add_member, record
+from airlift_engine.logic.iec.type_reader import Types, add_member, initialised, record
 from airlift_engine.logic.iec.values import Misuse
 
 _PARAMETERS = ("VAR_INPUT", "VAR_OUTPUT", "VAR_IN_OUT")
@@ -45,35 +46,43 @@ class Project(Scope):
         self._types: dict[str, Type] = {}
         self._nodes: dict[str, Node] = {}  # of types and units
         self._global_nodes: dict[str, tuple[Token, Node, Node]] = {}
-        self._enumerations: dict[str, list[Node]] = defaultdict(list)
-        self._labelled: dict[str, list[Type]] = {}
+        self._enumerations: dict[str, list[Callable[[], Type]]] = defaultdict(list)  # by label
         self._open: set[tuple[str, str]] = set()
         self._unnamed: list[tuple[Node, Node]] = []
         for tree in trees:
-            self._collect(tree)
+            self._collect(tree.children)
 
-    def _collect(self, tree: Node) -> None:
-        for node in tree.children:
+    def _collect(self, nodes: list[Node], in_unit: bool = False) -> None:
+        for node in nodes:
             if node.data in ("unit", "type_declaration"):
-                name = node.children[node.data == "unit"]
+                name = _name_of(node)
                 if name.upper() in ELEMENTARY:
                     raise Mistake(where(name), f"{name} is the name of a standard type")
                 if (first := self._nodes.setdefault(name.upper(), node)) is not node:
                     raise Mistake(where(name), f"{short(name)} is declared twice; see {where(first)}")
-            if node.data == "section" and node.children[0].upper() == "VAR_GLOBAL":
+            elif node.data == "section" and node.children[0].upper() == "VAR_GLOBAL":
                 self._collect_globals(node)
-            elif node.data == "section" and tree.data != "sections":
-                raise Mistake(where(node), f"{node.children[0].upper()} may stand only in a program, block or function")
+            elif node.data == "section" and not in_unit:
+                kind = node.children[0].upper()
+                raise Mistake(where(node), f"{kind} may stand only in a program, block or function")
             if node.data in ("section", "type_declaration"):
-                for enumeration in node.find_data("enumerated_type"):
-                    for label in enumeration.children[0].children:
-                        self._enumerations[label.children[0].upper()].append(enumeration)
-            elif node.data in ("types", "configuration", "resource", "unit"):
-                parts = node.children[-3:-2] if node.data == "unit" else [node]
-                for part in parts:
-                    self._collect(
-                        type(part)(part.data, [child for child in part.children if not isinstance(child, Token)])
-                    )
+                self._collect_labels(node)
+            elif node.data == "unit":
+                self._collect(node.children[-3].children, in_unit=True)
+            elif node.data in ("types", "configuration", "resource"):
+                self._collect([child for child in node.children if not isinstance(child, Token)])
+
+    def _collect_labels(self, declaration: Node) -> None:
+        for node in declaration.find_data("enumerated_type"):
+            named = declaration.data == "type_declaration" and declaration.children[1] is node
+            work_out = functools.cache(
+                functools.partial(self._enumeration, node, _name_of(declaration) if named else None)
+            )
+            for label in node.children[0].children:
+                self._enumerations[label.children[0].upper()].append(work_out)
+
+    def _enumeration(self, node: Node, name: Token | None) -> Type:
+        return (self.find_type(name.upper()) if name else None) or Types(self, None).type(node)
 
     def _collect_globals(self, section: Node) -> None:
         for node in section.children[2].children:
@@ -106,17 +115,12 @@ class Project(Scope):
 
     def known_names(self) -> list[str]:
         """The global names, for a hint."""
-        named = (node.children[node.data == "unit"] for node in self._nodes.values())
+        named = map(_name_of, self._nodes.values())
         return [*named, *(name for name, _, _ in self._global_nodes.values()), *self._enumerations]
 
     def enumerations_with(self, label: str) -> list[Type]:
         """The enumerations that have this name in capitals."""
-        if label not in self._labelled and label in self._enumerations:
-            nodes = self._enumerations[label]
-            owners = {id(node.children[1]): key for key, node in self._nodes.items() if node.data != "unit"}
-            types = (self.find_type(owners[id(n)]) if id(n) in owners else Types(self, None).type(n) for n in nodes)
-            self._labelled[label] = [type for type in types if type]
-        return self._labelled.get(label, [])
+        return [work_out() for work_out in self._enumerations.get(label, ())]
 
     def find_type(self, name: str) -> Type | None:
         """The type or function block of this name in capitals."""
@@ -130,7 +134,7 @@ class Project(Scope):
                 self._types[name] = Types(self, None).type(type_node, None, token)
                 if any(initial):  # which may name a value of this very enumeration
                     layer = Types(self, None).layer(initial[0], self._types[name])
-                    self._types[name] = replace(self._types[name], initial=(*self._types[name].initial, layer))
+                    self._types[name] = initialised(self._types[name], layer)
         return self._types[name]
 
     def find_global(self, name: Token) -> Member | None:
@@ -168,7 +172,7 @@ class Project(Scope):
             return self.add_slot(member)
         if not first.type.same(member.type) or first.type.high != member.type.high:
             raise Misuse(f"{member.location} is {member.type.name} here, but {first.type.name} in {first.place}")
-        first.type = replace(first.type, initial=(*first.type.initial, *member.type.initial))
+        first.type = initialised(first.type, *member.type.initial)
         return replace(member, home="G", index=first.index, origin=first)
 
     def _member(self, unit: Unit | None, section: Node, node: Node, name: Token) -> Member:
@@ -274,3 +278,7 @@ def _constants_first(section: Node) -> bool:
     """So that a bound may name a constant that is declared further down. Parameters keep their order."""
     kind, words = section.children[0].upper(), [word.upper() for word in section.children[1].children]
     return kind in _PARAMETERS or "CONSTANT" not in words
+
+
+def _name_of(declaration: Node) -> Token:
+    return declaration.children[1 if declaration.data == "unit" else 0]

@@ -51,7 +51,7 @@ class Scope(abc.ABC):
         self.coder = Coder()
         self.read: set[Chain] = set()
         self.assigned: set[Chain] = set()
-        self.notes: list[str] = []
+        self.notes: dict[str, str] = {}  # the first warning of each kind
         self._depth = 0
         self._values = 0
         self._templates: dict[Type, str] = {}

@@ -124,7 +124,11 @@ def _find_names(tokens: list[Token]) -> None:
     """Turn into names the keywords that stand where only a name can."""
     for index in range(len(tokens) - 2, -1, -1):
         token = tokens[index]
-        if token.type in _SOFT and tokens[index + 1].type not in _SOFT[token.type] or token.type == "EDGE" and tokens[index - 1].type != "NAME":
+        if token.type == "EDGE":
+            is_name = tokens[index - 1].type != "NAME"
+        elif token.type == "NOT":  # NOT(IN := x)
+            is_name = [after.type for after in tokens[index + 1 : index + 4]] == ["_OPEN", "NAME", "_ASSIGN"]
+        else:
+            is_name = token.type in _SOFT and tokens[index + 1].type not in _SOFT[token.type]
+        if is_name:
             token.type = "NAME"
-        elif token.type == "NOT" and [t.type for t in tokens[index + 1 : index + 4]] == ["_OPEN", "NAME", "_ASSIGN"]:
-            token.type = "NAME"  # NOT(IN := x)

@@ -25,9 +25,11 @@ class Types(Calls):
         """The type that a node describes, with an initial value and a name of its own if they are given."""
         with self.scope.inside(node):
             type: Type = getattr(self, f"_{node.data}")(*node.children)
+            if len(type.initial) > MAX_DEPTH:
+                raise Misuse(f"this type is derived more than {MAX_DEPTH} times")
         if name and type.kind is not Kind.BLOCK:
             type = replace(type, name=short(name))
-        return replace(type, initial=(*type.initial, self.layer(initial, type))) if initial else type
+        return initialised(type, self.layer(initial, type)) if initial else type
 
     def _named_type(self, name: Node) -> Type:
         key = f" {name}" if self.unit and self.unit.standard and name not in ELEMENTARY else name.upper()
@@ -63,7 +65,7 @@ class Types(Calls):
             raise Misuse(f"an array has at most {MAX_DIMENSIONS} dimensions")
         bounds, element = tuple(map(self._span, spans.children)), self.type(node)
         name = f"ARRAY[{', '.join(f'{low}..{high}' for low, high in bounds)}] OF {element.name}"
-        size = math.prod(high - low + 1 for low, high in bounds) * element.size
+        size = 1 + math.prod(high - low + 1 for low, high in bounds) * element.size
         return _limited(Type(name, Kind.ARRAY, element=element, bounds=bounds, size=size, depth=element.depth + 1))
 
     def _enumerated_type(self, labels: Node, base_name: Node) -> Type:
@@ -126,6 +128,11 @@ class Types(Calls):
                 runs.append((first, count, self.layer(node, type.element)))
             first += count
         return tuple(runs)
+
+
+def initialised(type: Type, *layers: Any) -> Type:
+    """The type with further initial values."""
+    return replace(type, initial=(*type.initial, *layers))
 
 
 def add_member(members: dict[str, Member], member: Member) -> None:

@@ -34,13 +34,33 @@ ODD = [
     "ENO",
 ]
 TYPES = {
-    "BOOL": "TRUE", "SINT": "-128", "INT": "3", "DINT": "-1", "LINT": "9223372036854775807", "USINT": "0", "UDINT": "4294967295",
-    "ULINT": "18446744073709551615", "BYTE": "200", "LWORD": "16#8000000000000000", "REAL": "3.0E38", "LREAL": "-1.0E308",
-    "TIME": "T#-106751d", "DATE": "D#0001-01-01", "TOD": "TOD#23:59:59.5", "DT": "DT#9999-12-31-23:59:59", "STRING": "'9e999'",
-    "WSTRING": '"T#5s"', "Colour": "Green", "Level": "-2", "Row": "[1, 2]", "Box": "(n := 1)", "TON": "(PT := T#1s)",
-}  # fmt: skip
+    "BOOL": "TRUE",
+    "SINT": "-128",
+    "INT": "3",
+    "DINT": "-1",
+    "LINT": "9223372036854775807",
+    "USINT": "0",
+    "UDINT": "4294967295",
+    "ULINT": "18446744073709551615",
+    "BYTE": "200",
+    "LWORD": "16#8000000000000000",
+    "REAL": "3.0E38",
+    "LREAL": "-1.0E308",
+    "TIME": "T#-106751d",
+    "DATE": "D#0001-01-01",
+    "TOD": "TOD#23:59:59.5",
+    "DT": "DT#9999-12-31-23:59:59",
+    "STRING": "'9e999'",
+    "WSTRING": '"T#5s"',
+    "Colour": "Green",
+    "Level": "-2",
+    "Row": "[1, 2]",
+    "Box": "(n := 1)",
+    "TON": "(PT := T#1s)",
+}
 DERIVED = """TYPE Colour : (Red := 1, Green := 5); Paint : (Red, Blue); Level : INT (-3..3); Row : ARRAY[0..1] OF INT; \
 Box : STRUCT n : INT; END_STRUCT; END_TYPE"""
+SIGNS = ["+", "-", "*", "/", "MOD", "**", "AND", "OR", "XOR", "<", "=", "<>"]
 LITERALS = [
     "0",
     "1",
@@ -101,7 +121,7 @@ def formula(draw, depth):
         case 1:
             return draw.choice(LITERALS)
         case 2:
-            return f"({inner()} {draw.choice(['+', '-', '*', '/', 'MOD', '**', 'AND', 'OR', 'XOR', '<', '=', '<>'])} {inner()})"
+            return f"({inner()} {draw.choice(SIGNS)} {inner()})"
         case 3:
             return draw.choice(("-{}", "NOT {}", "vRow[{}]", f"TO_{draw.choice(list(TYPES)[:18])}({{}})")).format(
                 inner()
@@ -136,5 +156,5 @@ def test_any_text(text_of, count):
 def test_every_beginning_of_a_program_and_any_bytes():
     draw = random.Random(3)
     text = min(TEXTS, key=len)
-    assert not all([loads(text[:end]) for end in range(0, len(text), 5)])
+    assert {loads(text[:end]) for end in (*range(0, len(text), 5), None)} == {False, True}
     assert not any(loads(draw.randbytes(draw.randrange(200)).decode("latin-1")) for _ in range(200))

@@ -75,7 +75,8 @@ def test_what_other_compilers_allow():
     text = """
     // declarations in any order, keywords as names, no semicolon after END_IF
     PROGRAM Main
-    VAR step, on, task : INT; flags : INT; list : ARRAY[1..size] OF INT := 1, 2, 3; timers : ARRAY[0..1] OF TON; latch : RS; END_VAR
+    VAR step, on, task : INT; flags : INT; list : ARRAY[1..size] OF INT := 1, 2, 3;
+        timers : ARRAY[0..1] OF TON; latch : RS; END_VAR
     VAR CONSTANT size : INT := half * 2; END_VAR
         {attribute 'hide'} /* C */ (* outer (* nested, isn't it *) outer *)
         FOR step := 1 TO size DO
@@ -121,7 +122,8 @@ def test_arrays_and_structures_are_values_except_as_in_out():
 
 
 def test_edge_inputs_negated_outputs_and_a_block_of_the_users_with_a_standard_name():
-    before = """FUNCTION_BLOCK INTEGRAL VAR_INPUT up : BOOL R_EDGE; down : BOOL F_EDGE; END_VAR VAR_OUTPUT n : INT; q : BOOL; END_VAR
+    before = """FUNCTION_BLOCK INTEGRAL VAR_INPUT up : BOOL R_EDGE; down : BOOL F_EDGE; END_VAR
+        VAR_OUTPUT n : INT; q : BOOL; END_VAR
         IF up THEN n := n + 1; END_IF; IF down THEN n := n + 10; END_IF; END_FUNCTION_BLOCK"""
     body = "t := t + 1; own(up := t > 1, down := t = 3, NOT q => off); pid(TRUE, 3.0, 1.0, 0.0, 1.0, 1.0, 0.0, T#1s);"
     values = after(main("own : INTEGRAL; pid : PID; t : INT; off : BOOL;", body, before), 5)
@@ -152,6 +154,7 @@ def test_an_action_is_active_if_any_of_its_steps_says_so_and_reset_overrides():
     runs = [after(main("lamp, late : BOOL; n : INT;", chart), seconds) for seconds in range(5)]
     assert [run["lamp"] for run in runs] == [True, True, True, False, False]
     assert (runs[-1]["n"], runs[-1]["late"]) == (2, False)
+    assert "line 5: lamp belongs to the steps C and B" in compiled(main("lamp, late : BOOL; n : INT;", chart)).notes[0]
 
 
 def test_a_pulse_that_does_not_come_at_power_up_gets_a_note():
@@ -181,8 +184,10 @@ def test_a_file_reads_the_same_however_it_is_saved(encoding, line_end, tmp_path)
 
 
 def test_no_name_or_string_of_the_users_reaches_the_generated_code():
-    text = """FUNCTION __import__ : STRING VAR_INPUT eval : STRING; END_VAR __import__ := CONCAT(eval, '"); evil(1) #'); END_FUNCTION
-    PROGRAM exec VAR G, B, NOW, __class__ : STRING; END_VAR __class__ := __import__('evil'); G := __class__; END_PROGRAM"""
+    text = """FUNCTION __import__ : STRING VAR_INPUT eval : STRING; END_VAR
+        __import__ := CONCAT(eval, '"); evil(1) #'); END_FUNCTION
+    PROGRAM exec VAR G, B, NOW, __class__ : STRING; END_VAR
+        __class__ := __import__('evil'); G := __class__; END_PROGRAM"""
     program = compile_program([Source("evil.st", text)])
     codes = [program.code, *(part for part in program.code.co_consts if hasattr(part, "co_names"))]
     words = repr([(code.co_names, code.co_varnames, code.co_consts) for code in codes])

@@ -84,7 +84,8 @@ RETAINING = """
 VAR_GLOBAL RETAIN hours : LREAL; END_VAR
 FUNCTION_BLOCK Meter VAR RETAIN kept : INT; END_VAR VAR plain : INT; END_VAR VAR NON_RETAIN lost : INT; END_VAR
     kept := kept + 1; plain := plain + 1; lost := lost + 1; END_FUNCTION_BLOCK
-PROGRAM main VAR meters : ARRAY[1..1] OF Meter; n : INT; END_VAR VAR RETAIN whole : Meter; log : ARRAY[0..1] OF INT; END_VAR
+PROGRAM main VAR meters : ARRAY[1..1] OF Meter; n : INT; END_VAR
+    VAR RETAIN whole : Meter; log : ARRAY[0..1] OF INT; END_VAR
     hours := hours + 0.5; n := n + 1; log[1] := log[1] + 1; meters[1](); whole(); END_PROGRAM"""
 
 
@@ -154,7 +155,8 @@ WIRED = """
 TYPE Io : STRUCT level : REAL; valve : BOOL; END_STRUCT; END_TYPE
 VAR_GLOBAL io : Io; start AT %IX0.1 : BOOL; grid : ARRAY[1..2, 5..6] OF USINT; END_VAR
 FUNCTION_BLOCK Pump VAR run AT %Q* : BOOL; speed : INT := 1; END_VAR run := TRUE; END_FUNCTION_BLOCK
-PROGRAM Main VAR go AT %i0.01 : BOOL; pump : Pump; text : STRING[3]; END_VAR io.valve := go AND io.level > 1.0; pump(); END_PROGRAM
+PROGRAM Main VAR go AT %i0.01 : BOOL; pump : Pump; text : STRING[3]; END_VAR
+    io.valve := go AND io.level > 1.0; pump(); END_PROGRAM
 CONFIGURATION C RESOURCE R ON PLC PROGRAM one : Main; PROGRAM two : Main; END_RESOURCE
     VAR_CONFIG R.one.pump.run AT %QX2.0 : BOOL; two.pump.speed : INT := 9; END_VAR END_CONFIGURATION"""
 
