@@ -101,6 +101,10 @@ def handover_is_smooth(run: Operation) -> Outcomes:
     steady = (
         lasted(run.carrying & lined_up & (velocity > design.feed_velocity_m_s) & ~run.faulty()) > design.z2_stroke_s
     )
+    # A gap in the air leaves a heavy slug, which sets the flow swinging until it has left the pipe.
+    gap = rises(~run.blowing) | run.faulty() | (run.manual & ~lined_up)
+    gap |= run["Compressor.FlowSetpoint"] < (1.0 - _FOLLOWING) * design.running_air_kg_s
+    steady &= ~lately(gap & (run.laden | (velocity > design.settling_m_s)), run.limits.travel_s)
     for begin, end in spells(run.manual):
         if end < len(velocity) and steady[end - 1] and run["Z2.Command"][end - 1] >= 0.75 * run["Z2.Command"][begin]:
             scope = run.during(end, min(end + _HANDOVER_S, end_of(~upset & run.laden, end)))
