@@ -27,6 +27,7 @@ from airlift_tags import TAGS
 _SAME = 0.5  # % of an actuator's range
 _NEAR_TRIP = 0.8  # of the separator's and the outlet's trip pressures
 _HANDOVER_S = 900
+_MOSTLY = 0.75  # of a valve's opening: one that is throttled no further leaves the flow sound
 _FOLLOWING = 0.05  # of a setpoint
 
 
@@ -102,11 +103,12 @@ def handover_is_smooth(run: Operation) -> Outcomes:
         lasted(run.carrying & lined_up & (velocity > design.feed_velocity_m_s) & ~run.faulty()) > design.z2_stroke_s
     )
     # A gap in the air leaves a heavy slug, which sets the flow swinging until it has left the pipe.
-    gap = rises(~run.blowing) | run.faulty() | (run.manual & ~lined_up)
+    gap = rises(~run.blowing) | run.faulty() | (run.manual & (run["Z1.Command"] > SHUT_PERCENT))
+    gap |= run.manual & (np.minimum(run["Z3.Command"], 100.0 - run["Z4.Command"]) < 100.0 * _MOSTLY)
     gap |= run["Compressor.FlowSetpoint"] < (1.0 - _FOLLOWING) * design.running_air_kg_s
     steady &= ~lately(gap & (run.laden | (velocity > design.settling_m_s)), run.limits.travel_s)
     for begin, end in spells(run.manual):
-        if end < len(velocity) and steady[end - 1] and run["Z2.Command"][end - 1] >= 0.75 * run["Z2.Command"][begin]:
+        if end < len(velocity) and steady[end - 1] and run["Z2.Command"][end - 1] >= _MOSTLY * run["Z2.Command"][begin]:
             scope = run.during(end, min(end + _HANDOVER_S, end_of(~upset & run.laden, end)))
             yield from at_least(
                 velocity,
