@@ -19,8 +19,8 @@ def speed(controller: str) -> float:
     """Simulated seconds for each second of CPU time."""
     scenario, began = load_scenario("full-cycle"), time.process_time()
     summary = run_scenario(scenario, controller=controller)
-    if not summary["passed"]:
-        raise SystemExit(f"full-cycle fails with {controller}")
+    if summary["failure"]:
+        raise SystemExit(f"{controller} broke down: {summary['failure']}")
     return summary["simulated_s"] / (time.process_time() - began)
 
 

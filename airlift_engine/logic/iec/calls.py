@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from lark import Token
 
-from airlift_engine.logic.iec.datatypes import BOOL, Member, Type
+from airlift_engine.logic.iec.datatypes import ANY_INT, BOOL, Member, Type
 from airlift_engine.logic.iec.expressions import Expressions, Reference, in_turn
-from airlift_engine.logic.iec.functions import MAX_INPUTS, STANDARD, Standard, standard_function
+from airlift_engine.logic.iec.functions import MAX_INPUTS, SELECTORS, STANDARD, Standard, standard_function
 from airlift_engine.logic.iec.library import OTHER_INPUT_NAMES
 from airlift_engine.logic.iec.memory import initial_value
 from airlift_engine.logic.iec.operators import unary
@@ -18,6 +18,7 @@ from airlift_engine.logic.iec.source import Mistake
 from airlift_engine.logic.iec.values import Misuse, Value, number, of_type
 
 _TRUE, _FALSE = number(True, BOOL), number(False, BOOL)
+_NAMED = ("input", "output", "negated_output")
 
 
 class Argument(NamedTuple):
@@ -33,7 +34,7 @@ def _matched(
     """The arguments by their parameters' names in capitals. Those without a name go to the `ordered` ones."""
     found: dict[str, Argument] = {}
     for position, node in enumerate(arguments.children if arguments else ()):
-        if node.data not in ("input", "output", "negated_output"):
+        if node.data not in _NAMED:
             if position >= len(ordered):
                 raise Mistake(where(node), f"{callee} takes at most {len(ordered)} arguments")
             key, argument = ordered[position], Argument(node)
@@ -76,10 +77,15 @@ class Calls(Expressions):
         names = function.names(MAX_INPUTS)
         given = _matched(name, arguments, names, [*names, "EN"], ["OUT", "ENO"])
         enable, done, out = (given.pop(key, None) for key in ("EN", "ENO", "OUT"))
-        names = function.names(len(given))
-        if missing := [key for key in names if key not in given]:
-            raise Misuse(f"{name} needs its input {missing[0]}")
-        inputs = [self.value(given[key].node) for key in names]
+        if list(given) == ["IN1"] and name in ("ADD", "MUL", "AND", "OR", "XOR", "MAX", "MIN", "CONCAT"):
+            function = STANDARD["MOVE"]._replace(inputs=("IN1",))  # a diagram's block with one input wired
+        last = max((names.index(key) for key in given), default=0)
+        values = {key: self.value(argument.node) for key, argument in given.items()}
+        if missing := [key for key in function.names(last + 1) if key not in given]:
+            if not arguments.children or any(node.data not in _NAMED for node in arguments.children):
+                raise Misuse(f"{name} needs its input {missing[0]}")
+            values |= {key: self._open_input(key, values) for key in missing}
+        inputs = [values[key] for key in function.names(last + 1)]
         guarded, steps = done is not None and function.may_fail, []
         if guarded:  # ENO answers for this function only, not for a fault in an input
             pins = [self.coder.pinned(value.code) for value in inputs]
@@ -100,6 +106,12 @@ class Calls(Expressions):
         result = dataclasses.replace(result, code=kept, constant=None)
         steps += [self._send(to, value, True) for to, value in ((done, worked), (out, result)) if to]
         return self._enabled(enable, done, dataclasses.replace(result, code=in_turn(*steps, kept)))
+
+    def _open_input(self, key: str, others: dict[str, Value]) -> Value:
+        """What a standard function gets for an input that a call by names leaves out, as a diagram may."""
+        types = [value.type for other, value in others.items() if other not in SELECTORS and not value.type.depth]
+        type = types[0] if types and key not in SELECTORS else ANY_INT
+        return self.coder.constant(initial_value(type), type)
 
     def _own_function(self, unit: Unit, name: Token, arguments: Node) -> Value:
         given = self._connect(unit, name, arguments)
@@ -178,7 +190,7 @@ class Calls(Expressions):
         inputs = [key for key in unit.parameters if key not in outputs]
         ordered = [key for key, member in unit.parameters.items() if not member.hidden]
         nodes = arguments.children if arguments else []
-        unnamed = len([node for node in nodes if node.data not in ("input", "output", "negated_output")])
+        unnamed = len([node for node in nodes if node.data not in _NAMED])
         needed = [key for key in ordered if key not in outputs]
         if unit.kind == "FUNCTION" and 0 < unnamed == len(nodes) < len(needed):
             raise Misuse(f"{unit.name} takes {len(needed)} arguments, not {unnamed}")

@@ -1,5 +1,6 @@
 """Reads the configuration: which instances of which programs run in which tasks."""
 
+from collections import defaultdict
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -46,6 +47,8 @@ class Configuration:
         self._project = project
         self.instances: list[Instance] = []
         self.locations: dict[tuple[int, ...], str] = {}  # what VAR_CONFIG gives, by the indices that lead there
+        self._tasks: list[Node] = []
+        self._resources: dict[str, set[str]] = defaultdict(set)  # that have an instance of each name
         self.roots: list[Instance] = []  # those that tasks run
         if project.configurations[1:]:
             raise Mistake(
@@ -70,6 +73,7 @@ class Configuration:
         for node in (part for part in parts if part.data == "task"):
             if tasks.setdefault(node.children[0].upper(), node) is not node:
                 raise Mistake(where(node), f"the task {short(node.children[0])} is declared twice")
+        self._tasks += tasks.values()
         for node in (part for part in parts if part.data == "instance"):
             _, qualifier, name, task, program, arguments = node.children
             unit = self._project.find_unit(program.upper())
@@ -78,10 +82,11 @@ class Configuration:
                 raise unknown("there is no PROGRAM", program, known)
             if task and task.upper() not in tasks:
                 raise unknown("there is no task", task, (node.children[0] for node in tasks.values()))
-            twins = [other for other in self.instances if other.name.upper() == name.upper()]
-            if any(other.resource == resource for other in twins):
+            twins = self._resources[name.upper()]
+            if resource in twins:
                 raise Mistake(where(name), f"the program instance {short(name)} is declared twice")
             path = f"{resource}.{name}" if twins else str(name)
+            twins.add(resource)
             member = self._add(unit, name, path, resource, task and tasks[task.upper()], arguments)
             member.retain = {"RETAIN": True, "NON_RETAIN": False}.get(qualifier and qualifier.upper())
 
@@ -122,13 +127,19 @@ class Configuration:
             self.locations[tuple(member.index for member in members)] = location
 
     def write_tasks(self, listing: Listing, first_file: str) -> list[tuple[Task, str]]:
-        """Write a function for each task that has a program. Return them with their names, the most urgent first."""
+        """Write a function for each task. Return them with their names, the most urgent first.
+
+        A task with no program counts only if it may set the cycle, for a program with no task.
+        """
         if not self.roots:
             self.roots = self._lone_program(first_file)
-        groups: dict[int, list[Instance]] = {}
+        groups: dict[int, list[Instance]] = defaultdict(list)
         for instance in self.roots:
-            groups.setdefault(id(instance.task), []).append(instance)
-        tasks = [(self._write_task(listing, f"task{n}", group), f"task{n}") for n, group in enumerate(groups.values())]
+            groups[id(instance.task)].append(instance)
+        nodes = [node for node in (*self._tasks, None) if id(node) in groups or id(None) in groups]
+        tasks = [
+            (self._write_task(listing, f"task{n}", node, groups[id(node)]), f"task{n}") for n, node in enumerate(nodes)
+        ]
         return sorted(tasks, key=lambda pair: pair[0].priority)
 
     def _lone_program(self, first_file: str) -> list[Instance]:
@@ -141,8 +152,8 @@ class Configuration:
             raise Mistake(free[1].member.place, f"add a CONFIGURATION that says when the programs {names} run")
         return free
 
-    def _write_task(self, listing: Listing, function: str, instances: list[Instance]) -> Task:
-        writer, node = Statements(self._project, None, listing), instances[0].task
+    def _write_task(self, listing: Listing, function: str, node: Node, instances: list[Instance]) -> Task:
+        writer = Statements(self._project, None, listing)
         place = where(node or instances[0].name)
         given = {}
         for argument in node.children[1].children if node else ():

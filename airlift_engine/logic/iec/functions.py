@@ -35,6 +35,7 @@ from airlift_engine.logic.iec.values import (
 )
 
 MAX_INPUTS = 64
+SELECTORS = ("G", "K", "N", "L", "P")  # the inputs whose types have nothing to do with the result's
 Builder = Callable[..., Value]  # takes a Coder and the inputs
 
 
@@ -214,7 +215,6 @@ STANDARD = {
 _TYPE = "|".join(sorted(ELEMENTARY, key=len, reverse=True))
 _CONVERSION = re.compile(rf"(?:({_TYPE})_)?(BCD_TO|TO_BCD|TO|TRUNC)(?:_({_TYPE}))?")
 _TYPED = re.compile(rf"([A-Z]+)_({_TYPE})(?:_({_TYPE}))?")
-_NOT_TYPED = ("G", "K", "N", "L", "P")
 
 
 def standard_function(name: str) -> Standard | None:
@@ -250,6 +250,6 @@ def _typed(general: Standard, first: Type, second: Type | None, coder: Coder, *v
     types = itertools.chain([first], itertools.repeat(second))
     inputs = []
     for name, value in zip(general.names(len(values)), values, strict=True):
-        type = None if name in _NOT_TYPED else next(types)
+        type = None if name in SELECTORS else next(types)
         inputs.append(value if type is None or type is STRING else converted(value, type))
     return general.build(coder, *inputs)

@@ -51,7 +51,7 @@ def string(text: str) -> str:
 
 def moment(text: str) -> tuple[str, int]:
     """The type of a duration, date or time of day, and its value in nanoseconds."""
-    prefix, _, rest = text.upper().partition("#")
+    prefix, _, rest = text.upper().replace(" ", "").partition("#")
     name = _PREFIXES.get(prefix, prefix)
     try:
         return name, _duration(rest.lower().replace("_", "")) if name == "TIME" else _point_in_time(name, rest)

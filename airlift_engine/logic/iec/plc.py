@@ -44,7 +44,8 @@ class Plc:
         self.longest_ms = max(intervals)  # the slowest task's interval
         self._memory = runtime.clone(program.initial)
         self._flags = [0] * program.flag_count
-        self._names = runtime.namespace(program.constants) | {"G": self._memory, "C": self._flags, "NOW": 0, "B": 0}
+        self._names = runtime.namespace(program.constants)
+        self._names.update(G=self._memory, C=self._flags, NOW=0, B=0)
         exec(program.code, self._names)
         self._tasks = [
             (index, self._names[function], round(ms * 1e6))

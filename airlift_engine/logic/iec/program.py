@@ -16,7 +16,7 @@ from airlift_engine.logic.iec.parser import parse, where
 from airlift_engine.logic.iec.project import Project
 from airlift_engine.logic.iec.source import MAX_CHARACTERS, Mistake, Place, Source
 from airlift_engine.logic.iec.statements import Listing
-from airlift_engine.logic.iec.units import refuse_embedded_c, write_units
+from airlift_engine.logic.iec.units import refuse_unusable, write_units
 from airlift_engine.logic.iec.variables import Directory, Variable
 
 GENERATED_FILE = "<IEC 61131-3>"
@@ -44,7 +44,7 @@ class Program:
         configuration = Configuration(project)
         write_units(project, listing)
         tasks = configuration.write_tasks(listing, sources[0].name)
-        refuse_embedded_c([instance.unit for instance in configuration.roots], pragmas)
+        refuse_unusable([instance.unit for instance in configuration.roots], pragmas)
         if project.coder.converts_time and not unit_given:
             project.notes["time"] = (
                 "conversions between TIME and numbers count in seconds, as in matiec and OpenPLC; for milliseconds, as "

@@ -217,7 +217,7 @@ class Project(Scope):
                     with self.inside(name):
                         member = self._member(unit, section, node, name)
                         member.hidden = unit.standard and kind == "VAR"
-                        self._add(unit, self._external(member, name) if kind == "VAR_EXTERNAL" else member)
+                        self._add(unit, self._external(unit, member, name) if kind == "VAR_EXTERNAL" else member)
         place = where(token)
         if unit.kind == "FUNCTION":
             unit.result = Member(str(token), Types(self, unit).type(unit.node.children[2]), "VAR", place)
@@ -237,9 +237,11 @@ class Project(Scope):
             elif unit.kind == "FUNCTION" and name in unit.parameters and unit.names[name].type.same(BOOL):
                 unit.names[name].type = replace(BOOL, initial=(True,))
 
-    def _external(self, member: Member, name: Token) -> Member:
+    def _external(self, unit: Unit, member: Member, name: Token) -> Member:
         if not (found := self.find_global(name)):
-            raise unknown("there is no VAR_GLOBAL", name, (name for name, _, _ in self._global_nodes.values()))
+            known = (name for name, _, _ in self._global_nodes.values())
+            unit.unusable = unit.unusable or unknown("there is no VAR_GLOBAL", name, known)
+            return replace(member, home="G")
         if not found.type.same(member.type):
             raise Misuse(f"{short(name)} is {member.type.name} here, but {found.type.name} in {found.place}")
         constant = member.constant or found.constant

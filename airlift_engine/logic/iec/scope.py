@@ -33,6 +33,7 @@ class Unit:
     fields: dict[str, Member] = field(default_factory=dict)  # what an instance holds
     type: Type | None = None  # of an instance
     result: Member | None = None  # of a function
+    unusable: Mistake | None = None  # what is wrong only if it runs
     calls: dict["Unit", Node] = field(default_factory=dict)
 
     def returned(self) -> list[Member]:

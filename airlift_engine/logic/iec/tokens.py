@@ -41,7 +41,7 @@ _SOFT = {
 _TOKEN = re.compile(
     r"""[\s\xa0\ufeff\x1a]*(?:
       (?P<comment>\(\*|/\*|//|\{\{|\{)
-    | (?P<MOMENT>L?T(?:IME)?\#[-+]?[\w.]+|(?:D|DATE|TOD|TIME_OF_DAY|DT|DATE_AND_TIME)\#
+    | (?P<MOMENT>L?T(?:IME)?\#\ *[-+]?[\w.]+|(?:D|DATE|TOD|TIME_OF_DAY|DT|DATE_AND_TIME)\#\ *
         (?:\d+-\d+-\d+)?(?:-?\d+:\d+(?::\d+(?:\.\d+)?)?)?)
     | (?P<PREFIX>[A-Z_]\w*\#)
     | (?P<word>[A-Z_]\w*|:=|=>|<=|>=|<>|\*\*|\.\.|[-+*/=<>&:;,.()\[\]])

@@ -1,5 +1,6 @@
 """Writes each program, function block and function as a Python function, and checks how they call each other."""
 
+import bisect
 import contextlib
 import graphlib
 import re
@@ -84,15 +85,17 @@ def _check_calls(project: Project) -> None:
         raise Mistake(where(circle[0].calls[circle[1]]), f"recursion is not allowed: {way}") from None
 
 
-def refuse_embedded_c(roots: list[Unit], pragmas: list[Token]) -> None:
-    """C in a pragma cannot be run. It does no harm in a unit that nothing calls, and Beremiz adds several such."""
-    used, waiting = set(), list(roots)
+def refuse_unusable(roots: list[Unit], pragmas: list[Token]) -> None:
+    """C in a pragma, or a missing global, does no harm in a unit that nothing calls. Beremiz adds several such."""
+    code = {(where(pragma).file, pragma.start_pos): pragma for pragma in pragmas if _EMBEDDED_C.search(pragma)}
+    places, seen, waiting = sorted(code), set(), list(roots)
     while waiting:
-        if (unit := waiting.pop()) not in used:
-            used.add(unit)
-            waiting += unit.calls
-    for pragma in (pragma for pragma in pragmas if _EMBEDDED_C.search(pragma)):
-        for unit in used:
-            first, last = unit.node.children[0], unit.node.children[-1]
-            if where(first).file == where(pragma).file and first.start_pos < pragma.start_pos < last.start_pos:
-                raise Mistake(where(pragma), f"C code in a pragma is not supported, and {unit.name} is in use")
+        if (unit := waiting.pop()) in seen:
+            continue
+        seen.add(unit)
+        waiting += unit.calls
+        first, last = ((where(word).file, word.start_pos) for word in (unit.node.children[0], unit.node.children[-1]))
+        if inside := places[bisect.bisect(places, first) : bisect.bisect(places, last)]:
+            raise Mistake(where(code[inside[0]]), f"C code in a pragma is not supported, and {unit.name} is in use")
+        if unit.unusable:
+            raise unit.unusable

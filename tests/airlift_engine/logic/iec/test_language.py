@@ -42,6 +42,9 @@ STATES = "TYPE Valve : (Shut := 10, Open := 20) INT; Door : (Shut, Ajar); END_TY
         ("TIME", "T#900ms * 1000.5", "T#15m450ms"),
         ("TIME", "DIVTIME(T#1s, 8) + MULTIME(T#1us, i)", "T#125ms7us"),
         ("TIME", "STRING_TO_TIME('T#1m5s')", "T#1m5s"),
+        ("TIME", "ADD(IN1 := T# 1s, IN3 := T#2s)", "T#3s"),
+        ("INT", "MUL(IN1 := i) + MAX(i)", 14),
+        ("REAL", "MOVE(EN := TRUE)", 0.0),
         ("DATE", "DT_TO_DATE(DT#1969-12-31-23:59:59)", "D#1969-12-31"),
         ("DT", "DT#9999-12-31-23:59:59 + T#1s", "DT#10000-01-01-00:00:00"),
         ("STRING", "REPLACE('abc', 'WXYZ', 1, 2)", "aWXYZc"),
@@ -134,7 +137,7 @@ def test_the_c_that_reads_matiecs_clock_reads_ours_and_other_c_is_harmless_where
     ticks = """{extern unsigned long __tick; extern unsigned long long common_ticktime__;
         unsigned long long ticktime_ms = (common_ticktime__)/1000000;
         UDINT plc_time = (UDINT)(ticktime_ms * (unsigned long long)__tick); MS = plc_time}"""
-    unused = "FUNCTION_BLOCK Logger {{ LogMessage(); }} END_FUNCTION_BLOCK"
+    unused = "FUNCTION_BLOCK Logger VAR_EXTERNAL nowhere : INT; END_VAR {{ LogMessage(); }} END_FUNCTION_BLOCK"
     values = after(main("t : TIME; ms : UDINT;", "{__SET_VAR(data__->,T,,__CURRENT_TIME)}" + ticks, unused), 3)
     assert values == {"t": "T#3s", "ms": 3000}
 

@@ -31,6 +31,13 @@ def test_tasks_run_by_interval_and_priority(cycle_ms, fast, slow):
     assert cycles[:2] == [1, 0] and sum(cycles) == fast and plc.longest_ms == max(500, cycle_ms or 0)
 
 
+def test_a_program_with_no_task_runs_at_the_interval_of_a_task_with_no_program():
+    text = main(
+        "n : INT;", "n := n + 1;", "CONFIGURATION C TASK t(INTERVAL := T#20ms); PROGRAM p : main; END_CONFIGURATION"
+    )
+    assert after(text, 1) == {"p.n": 51}
+
+
 @pytest.mark.parametrize("cycle_ms", [0, -1, 0.001, math.nan, math.inf])
 def test_a_cycle_that_cannot_be_run_is_refused(cycle_ms):
     with pytest.raises(InputError, match="the shortest is 0.1 ms"):

@@ -122,7 +122,7 @@ def chain_of(pattern, count=60):
         ("VAR_GLOBAL x : ARRAY[2..1] OF INT; END_VAR", "is empty"),
         ("VAR_GLOBAL x AT %IX0.0 : INT; END_VAR", "the address of a BOOL"),
         ("VAR_GLOBAL x AT %IW0 : INT; y AT %IW0 : WORD; END_VAR", "%IW0 is WORD here, but INT in main.st, line 2"),
-        ("FUNCTION_BLOCK F VAR_EXTERNAL x : INT; END_VAR END_FUNCTION_BLOCK", "there is no VAR_GLOBAL x"),
+        ("PROGRAM P VAR_EXTERNAL x : INT; END_VAR main(); END_PROGRAM", "there is no VAR_GLOBAL x"),
         ("PROGRAM other END_PROGRAM", "add a CONFIGURATION"),
         ("CONFIGURATION C PROGRAM p WITH fast : main; END_CONFIGURATION", "there is no task fast"),
         ("CONFIGURATION C PROGRAM p : mian; END_CONFIGURATION", "there is no PROGRAM mian"),
