@@ -24,6 +24,11 @@ _UNSUPPORTED = {
 }
 _FEATURES = {word: feature for feature, words in _UNSUPPORTED.items() for word in words.split()}
 _INSTRUCTIONS = {"LD", "LDN", "ST", "STN", "CAL", "CALC", "CALCN", "JMPC", "JMPCN", "RETC", "RETCN"}
+_MISSPELT = {
+    "ELSEIF": "ELSIF",
+    "ELIF": "ELSIF",
+    **{f"END{word}": f"END_{word}" for word in ("IF", "CASE", "FOR", "WHILE", "VAR")},
+}
 _WORDING = {
     **{terminal: f"'{sign}'" for sign, terminal in SIGNS.items()},
     "NAME": "a name",
@@ -100,6 +105,9 @@ def _syntax_error(tokens: list[Token], index: int) -> Mistake:
         or _begins_instructions(tokens[max(index - 1, 0) : index + 3])
     ):
         return Mistake(place, "Instruction List (IL) is not supported; write this part in Structured Text")
+    for word in (*(word for word in tokens[: index + 1] if where(word) == place), previous):
+        if meant := _MISSPELT.get(word.upper()):
+            return Mistake(where(word), f"write {meant}, not {word}")
     if token.type == "STRAY":
         if token in ("'", '"'):
             return Mistake(place, "the string that begins here does not end on its line")

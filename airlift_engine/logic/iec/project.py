@@ -180,6 +180,8 @@ class Project(Scope):
             (address, type_node, initial), edge = node.children, None
         else:
             _, address, type_node, edge, initial = node.children
+            if edge and edge.type == "ADDRESS" and not address:  # after the type, as OpenPLC Editor 4 saves it
+                address, edge = edge, None
         kind, words = section.children[0].upper(), {word.upper() for word in section.children[1].children}
         type, location = Types(self, unit).type(type_node, initial), address and address_of(address)
         if location and location[2] == "X" and type.kind is not Kind.BOOL and not type.depth:
@@ -241,6 +243,8 @@ class Project(Scope):
         if not (found := self.find_global(name)):
             known = (name for name, _, _ in self._global_nodes.values())
             unit.unusable = unit.unusable or unknown("there is no VAR_GLOBAL", name, known)
+            if member.constant:  # its value may be needed at once, as a bound
+                raise unit.unusable
             return replace(member, home="G")
         if not found.type.same(member.type):
             raise Misuse(f"{short(name)} is {member.type.name} here, but {found.type.name} in {found.place}")

@@ -15,7 +15,11 @@ from airlift_engine.logic.iec.scope import MAX_DEPTH, Unit
 from airlift_engine.logic.iec.source import Mistake
 from airlift_engine.logic.iec.statements import Listing, Statements
 
-_EMBEDDED_C = re.compile(r"\A\{\{|;\s*\}\Z|__[GS]ET_|\bextern\b|data__")
+# matiec takes any pragma in a body for C. Other compilers' pragmas begin with a keyword, or have none of C's signs.
+_EMBEDDED_C = re.compile(
+    r"\{(?!\s*(?:attribute|region|endregion|text|info|warning|error|flag|library|S7_\w+)\b)[^}]*?(?:[;{]|[^:]=|\w\()",
+    re.IGNORECASE,
+)
 
 
 def write_units(project: Project, listing: Listing) -> None:
@@ -87,7 +91,7 @@ def _check_calls(project: Project) -> None:
 
 def refuse_unusable(roots: list[Unit], pragmas: list[Token]) -> None:
     """C in a pragma, or a missing global, does no harm in a unit that nothing calls. Beremiz adds several such."""
-    code = {(where(pragma).file, pragma.start_pos): pragma for pragma in pragmas if _EMBEDDED_C.search(pragma)}
+    code = {(where(pragma).file, pragma.start_pos): pragma for pragma in pragmas if _EMBEDDED_C.match(pragma)}
     places, seen, waiting = sorted(code), set(), list(roots)
     while waiting:
         if (unit := waiting.pop()) in seen:

@@ -79,9 +79,9 @@ def test_what_other_compilers_allow():
     // declarations in any order, keywords as names, no semicolon after END_IF
     PROGRAM Main
     VAR step, on, task : INT; flags : INT; list : ARRAY[1..size] OF INT := 1, 2, 3;
-        timers : ARRAY[0..1] OF TON; latch : RS; END_VAR
+        timers : ARRAY[0..1] OF TON; latch : RS; lamp : BOOL AT %MX3.0; END_VAR
     VAR CONSTANT size : INT := half * 2; END_VAR
-        {attribute 'hide'} /* C */ (* outer (* nested, isn't it *) outer *)
+        {attribute 'a' := 'f(x);'} {a note} /* C */ (* outer (* nested, isn't it *) outer *)
         FOR step := 1 TO size DO
             IF step = 2 THEN CONTINUE; END_IF
             on := on + list[step];
@@ -104,8 +104,9 @@ def test_what_other_compilers_allow():
         "Main.timers[0].Q",
         "Main.latch.Q1",
         "Other.calls",
+        "Main.lamp",
     )
-    assert [values[name] for name in names] == [8, 3, -32766, True, False, True, 2]
+    assert [values[name] for name in names] == [8, 3, -32766, True, False, True, 2, True]
 
 
 def test_arrays_and_structures_are_values_except_as_in_out():
