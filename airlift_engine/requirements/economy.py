@@ -4,7 +4,7 @@ from itertools import product
 
 import numpy as np
 
-from airlift_engine.requirements.limits import SLACK
+from airlift_engine.requirements.limits import ANSWER_S, SLACK
 from airlift_engine.requirements.operation import FEED_FAULTS, Operation
 from airlift_engine.requirements.series import (
     Outcomes,
@@ -107,9 +107,11 @@ def little_valve_travel(run: Operation) -> Outcomes:
     percents = {valve: run[f"{valve}.Command"] for valve in VALVES}
     percents["the air"] = 100.0 * run["Compressor.FlowSetpoint"] / run.design.max_air_kg_s
     answering = lately(run.prompted(), run.limits.strokes_s)  # a few wide moves are a fair answer
+    operators = {"the air": lately(run.written("Compressor.FlowSetpoint"), ANSWER_S)}  # a move, or its undoing
     for (name, percent), (band, most, window_s) in product(percents.items(), _REVERSALS):
+        excused = (answering & (window_s > WINDOW_S)) | operators.get(name, False)
         yield from at_most(
-            total(_reversals(percent, band) & counted & ~(answering & (window_s > WINDOW_S)), window_s),
+            total(_reversals(percent, band) & counted & ~excused, window_s),
             most,
             counted,
             (f"reversals of {name} by over {band:g} % in {window_s // 60} min", "reversals"),
