@@ -3,8 +3,10 @@
 from collections.abc import Iterator
 from typing import Any
 
+from airlift_engine.requirements.limits import READY_S
 from airlift_tags import ANALOG_SENSORS, VALVES
 from studies.check.cases.writer import HOUR_S, RESTED, CaseWriter, Draft, Stage, Step, after, fault, mode, then
+from studies.check.stage_conditions import AT_REST
 
 _WEIGHER = "Hopper.Mass"  # few controllers go on without it, so it fails last
 
@@ -69,7 +71,8 @@ def _failed_transmitters(writer: CaseWriter) -> Iterator[Draft]:
         steps += [after(15, clear=tag), after(30, fault=failed), after(330, clear=tag)]
     title = "Each transmitter in turn fails twice in production"
     duration_s = writer.start_s + 600 * len(ANALOG_SENSORS)
-    yield Draft("failed-in-turn", title, writer.ready, [*steps, after(60, end=True)], duration_s)
+    steps += [after(60, end=True), {"when": f"duration({AT_REST}) > {READY_S:g}", "end": True}]  # if it has stopped
+    yield Draft("failed-in-turn", title, writer.ready, steps, duration_s)
 
 
 def _air(writer: CaseWriter) -> Iterator[Draft]:
@@ -86,6 +89,9 @@ def _air(writer: CaseWriter) -> Iterator[Draft]:
     steps += [*changes(0.2, 0.5), after(150, end=True)]
     title = "The operator changes the air as a start is broken off, at rest and after a trip"
     yield Draft("air-twice-at-rest", title, writer.ready, steps, writer.cycle_s)
+    waiting = writer.stages["waiting"]
+    steps = [{"at": 1, "set": changes(0.8)[0]["set"]}, *writer.start, *changes(0.2, 0.5), after(150, end=True)]
+    yield Draft("air-before-start", "The operator sets the air, and again after Start", waiting.base, steps, HOUR_S)
 
 
 def _hand_backs(writer: CaseWriter) -> Iterator[Draft]:
