@@ -44,6 +44,7 @@ class InterlockMemory:
 
     def __init__(self) -> None:
         self.hopper_high = False
+        self.ran_on_s = 0.0  # the collector, against its pause
         self.carried = False  # the flow has been carrying the load, so a slow flow trips
         self.displaced = False  # the pressure under Z3 came through Z1
         self.dumping_by_hand = False  # the operator left Z4 open on a load

@@ -79,8 +79,8 @@ def _hopper_is_high(context: Context) -> bool:
 def _drive_collector(context: Context, paused: bool) -> None:
     inputs, outputs = context.inputs, context.outputs
     running = outputs["Collector.Run"] = bool(context.memory.collecting and not paused and inputs["HosePump.Running"])
-    if paused and _hose_would_spill(context):
-        context.once["HosePump.Run"] = False
+    if _hose_would_spill(context, paused):
+        (context.once if context.memory.collecting else outputs)["HosePump.Run"] = False  # in a stop, for good
     trim = collector_trim(context.signals.hopper_t, context.design) if outputs["Doser.Run"] else 100.0
     if running and not inputs["Controller.BypassInterlocks"] and "Hose.Velocity" not in context.signals.bad:
         hose_speed = inputs["Hose.Velocity"] / context.design.hose_velocity_m_s
@@ -91,12 +91,16 @@ def _drive_collector(context: Context, paused: bool) -> None:
     outputs["Collector.RateTrim"] = trim
 
 
-def _hose_would_spill(context: Context) -> bool:
-    """Tell whether the collector runs on against its command, or the pump would start on a hose that may be silted."""
-    inputs = context.inputs
-    runs_on = inputs["Collector.Running"] and not inputs["Collector.Run"]
-    answers_start = context.state == State.HOPPER_DELAY  # with no drive on, the operator would take it for refused
-    return bool(runs_on or not (inputs["HosePump.Run"] or inputs["Doser.Run"] or answers_start))
+def _hose_would_spill(context: Context, paused: bool) -> bool:
+    """Latch a collector that runs on against its pause. The hose silts, so it must wait for room in the hopper."""
+    inputs, latches = context.inputs, context.interlocks
+    if paused and inputs["Collector.Running"] and not inputs["Collector.Run"]:
+        latches.ran_on_s += context.dt
+    elif latches.ran_on_s:
+        needed = inputs["Doser.Run"] or context.state == State.HOPPER_DELAY  # where the pump alone answers Start
+        if needed or not paused or latches.ran_on_s <= tuning.RUNNING_ON_S:
+            latches.ran_on_s = 0.0
+    return latches.ran_on_s > tuning.RUNNING_ON_S
 
 
 def _should_dump(context: Context) -> bool:

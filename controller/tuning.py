@@ -108,6 +108,7 @@ LEVEL_SETTLING = 4.0  # passages of the hose: settling faster, its delay would m
 LEAST_TRIM_PERCENT = 20.0  # the level loop slows the collector; only the high mark stops it
 MOST_TRIM_PERCENT = 130.0  # catches up without overloading the hose
 SURELY_COMING = 0.5  # of the hose's load: counting no more, the collector cannot pause short of Mn
+RUNNING_ON_S = 15.0  # behind slow I/O, a collector that was paused has reported its stop by then
 HOSE_SHUT_OFF = 0.72  # of the hose's running velocity: nodules would settle, so the collector adds none
 HOSE_BAND = 0.16  # of that velocity: the collector's rate returns over this band, so that it does not hunt
 OUTLET_VELOCITY_ROOM = 2.0  # the outlet's velocity swings, so it cuts the feed only at half the supply pipe's limit
