@@ -44,8 +44,10 @@ def _setpoint_is_not_stale(run: Operation) -> Outcomes:
     air_kg_s, design = run[_AIR], run.design
     orders = [order for order in run.trace.orders if order.tag == _AIR]
     ends = [*(order.row for order in orders[2:]), len(air_kg_s)]
+    is_preset = ~_same(run, air_kg_s, run.setting(_AIR, 0.0))
     for (earlier, order), end in zip(pairwise(orders), ends, strict=False):
-        known = np.array([order.value, design.running_air_kg_s, design.max_air_kg_s, 0.0])
+        presets = air_kg_s[: earlier.row][is_preset[: earlier.row]]  # the operator may have copied one
+        known = np.array([order.value, design.running_air_kg_s, design.max_air_kg_s, 0.0, *np.unique(presets)])
         if order.value >= design.running_air_kg_s and not _same(run, known, earlier.value).any():
             yield from briefly(
                 _same(run, air_kg_s, earlier.value),
