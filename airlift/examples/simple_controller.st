@@ -3,7 +3,8 @@
        airlift check --quick --controller examples/simple_controller.st
 
    It is the logic of simple_controller.py, and passes the whole check with no waiver. Left out, for brevity: doubting
-   a transmitter that lies, and picking up a start driven by hand.
+   a transmitter that lies, and picking up a start driven by hand. Its choking of Z3 is crude too: a simplified start
+   may raise the alarm SeparatorHigh for a minute, so it fails `airlift run full-cycle`, which expects no alarm.
 
    Read it from the end: the configuration lists the I/O, the program Airlift is one cycle, and the chart Sequence is
    the algorithm. The names of the I/O are those of `airlift tags --format iec`. The units are MPa, kg/s, m/s, t and %.
