@@ -3,10 +3,20 @@
 from collections.abc import Iterator
 from typing import Any
 
-from airlift_engine.requirements.limits import READY_S
 from airlift_tags import ANALOG_SENSORS, VALVES
-from studies.check.cases.writer import HOUR_S, RESTED, CaseWriter, Draft, Stage, Step, after, fault, mode, then
-from studies.check.stage_conditions import AT_REST
+from studies.check.cases.writer import (
+    GIVEN_UP,
+    HOUR_S,
+    RESTED,
+    CaseWriter,
+    Draft,
+    Stage,
+    Step,
+    after,
+    fault,
+    mode,
+    then,
+)
 
 _WEIGHER = "Hopper.Mass"  # few controllers go on without it, so it fails last
 
@@ -71,7 +81,7 @@ def _failed_transmitters(writer: CaseWriter) -> Iterator[Draft]:
         steps += [after(15, clear=tag), after(30, fault=failed), after(330, clear=tag)]
     title = "Each transmitter in turn fails twice in production"
     duration_s = writer.start_s + 600 * len(ANALOG_SENSORS)
-    steps += [after(60, end=True), {"when": f"duration({AT_REST}) > {READY_S:g}", "end": True}]  # if it has stopped
+    steps += [after(60, end=True), GIVEN_UP]
     yield Draft("failed-in-turn", title, writer.ready, steps, duration_s)
 
 

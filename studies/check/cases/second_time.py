@@ -17,7 +17,8 @@ def second_time_cases(writer: CaseWriter) -> Iterator[Draft]:
 
 def _emergency_stops(writer: CaseWriter) -> Iterator[Draft]:
     end, duration_s = after(60, end=True), 2 * (writer.start_s + writer.stop_s) + writer.falling_s + READY_S
-    dumped = f"duration({AT_REST}) > {_DUMP_SHARE * writer.falling_s:.0f} and {writer.conditions.riser_empty}"
+    ready_s = max(_DUMP_SHARE * writer.falling_s, READY_S)
+    dumped = f"duration({AT_REST}) > {ready_s:.0f} and {writer.conditions.riser_empty}"
     for stage in writer.stages.values():
         if stage.laden and stage.name != "running":
             steps = writer.at(stage.name, command="EmergencyStop")

@@ -14,6 +14,7 @@ Moment = tuple[str, float]  # a condition, and the seconds to wait once it holds
 
 HOUR_S = 3600
 RESTED: Moment = (AT_REST, READY_S)
+GIVEN_UP: Step = {"when": f"duration({AT_REST}) > {READY_S:g}", "end": True}  # for a case that needs a running plant
 SWITCHED_ON = "HosePump.Run or Compressor.Run"
 
 
@@ -133,7 +134,7 @@ class CaseWriter:
         """The steps of a simplified start and a stop, which do something in each of these stages."""
         starting, stopping = ([one for one in names if self.stages[one].stopping == side] for side in (False, True))
         stop = then((self.conditions.delivering, 300), command="Stop")
-        return [*self.start, *self._along(starting, steps_in), stop, *self._along(stopping, steps_in)]
+        return [GIVEN_UP, *self.start, *self._along(starting, steps_in), stop, *self._along(stopping, steps_in)]
 
     def in_every_stage(self, name: str, title: str, steps_in: StepsIn) -> Iterator[Draft]:
         """Two cases that between them do something harmless in each stage, and go on to the end of the cycle."""
