@@ -126,17 +126,19 @@ def _remedies(finding: Finding, needed: Sequence[Excuse], trials: Trials) -> Ite
 def _moments(finding: Finding, needed: Sequence[Excuse], trials: Trials) -> list[int]:
     """After each fault has shown, along its ramp, after the last override, and after the last step.
 
-    Nobody can answer a fault that no sensor shows yet, or act for the operator. A delay alone is no cause to stop.
+    Nobody can answer a fault that no sensor shows yet, or act for the operator. A delay alone is no cause to stop,
+    nor is what has passed before the last fault strikes.
     """
     data, moments = ending(finding, LATER_S), []
+    struck_s = max((one.steps[0]["at"] for one in needed if one.fault and one.fault["target"] != "IO"), default=0)
     for one in needed:
-        if one.fault and one.fault["target"] != "IO":
+        if one.fault and one.fault["target"] != "IO" and one.end_s >= struck_s:
             shows_s, at_s = trials.shows_s(data, without(data, [one])), one.steps[0]["at"]
             along_s = [at_s + share * one.fault["ramp"] for share in _RAMP_SHARES if "ramp" in one.fault]
             moments += [] if shows_s is None else [max(time_s, shows_s) for time_s in (at_s, *along_s)]
     last_s = max(step["at"] for step in data["steps"] if step["at"] <= finding.time_s)
     handed_back_s = [one.end_s for one in needed if not one.fault]
-    moments += [*handed_back_s, max(last_s, min(moments, default=last_s))]
-    earliest_s = max(handed_back_s, default=0)
+    earliest_s = max([*handed_back_s, min(moments, default=struck_s)])
+    moments += [*handed_back_s, last_s]
     answers = {round(max(moment_s, earliest_s)) + _REACTION_S for moment_s in moments}
     return sorted(answer_s for answer_s in answers if answer_s < finding.time_s)

@@ -105,11 +105,13 @@ BY_HAND = [
         ([{"Inlet blockage"}], 1500, [*BY_HAND, CLOG], "unsurvivable"),
         ([{"IO delay", "Riser leak"}], 1500, [DELAY, LEAK], "unsurvivable"),
         ([{"IO delay"}], 500, [DELAY], "logic"),
+        ([{"set Z3.Command", "Riser leak"}], 1500, [*BY_HAND, LEAK], "operator"),
+        ([{"Inlet blockage", "Riser leak"}], 1500, [CLOG, {"at": 200, "clear": "Inlet"}, LEAK], "unsurvivable"),
     ],
     ids=[
         "too sudden", "a stop during the ramp", "a stop after the first fault", "a lie beside the point", "a lie",
         "a later breach of logic", "by hand", "time to answer the hand-back", "Manual beside the point",
-        "no stop for a delay alone", "a delay alone",
+        "no stop for a delay alone", "a delay alone", "no stop for an earlier override", "none for a passed fault",
     ],
 )  # fmt: skip
 def test_the_blame_is_settled_on_the_run_as_drawn_and_shrinking_keeps_it(harms, notice_s, steps, blame):
