@@ -27,8 +27,8 @@ def work_out_hopper_delay(context: Context) -> None:
     """Work out tP = (Mn - m) / ṁ - tk - tz - ts (2b.5)."""
     signals, simplified = context.signals, conditions.uppz_possible(context)
     delay_s = forecast.hopper_delay_s(context.design, signals.hopper_t, simplified, context.resting_mixer_mpa())
-    if context.tracker.laden:
-        delay_s = 0.0  # ours: nodules left in the riser are packing, so the flow cannot wait for the hopper
+    if conditions.load_is_packing(context):
+        delay_s = 0.0  # ours: the flow cannot wait for the hopper
     context.memory.hopper_delay_s = context.outputs["Controller.HopperDelay"] = delay_s
     context.note_start(simplified)
 
@@ -65,12 +65,14 @@ HOPPER_DELAY = Stage(
             block="2b.7",
             during=[_show_delay_left],
             waiting_for="the hopper delay tP",
-            until=lambda context: context.memory.step_s >= context.memory.hopper_delay_s,
+            until=lambda context: (
+                context.memory.step_s >= context.memory.hopper_delay_s or conditions.load_is_packing(context)
+            ),
             forecast_s=lambda context: context.memory.hopper_delay_s,
-            ours="no wait if tP is negative or nodules are in the riser",
+            ours="no wait if tP is negative or nodules pack in the riser",
         ),
         SequenceStep(
-            only_if=lambda context: conditions.dump_wanted(context) and not context.is_shut("Z4"),
+            only_if=conditions.dumping,
             waiting_for="the nodules to leave through Z4",
             until=lambda context: not conditions.dump_wanted(context),
             forecast_s=lambda context: context.design.water_depth_m / context.design.settling_m_s,

@@ -29,6 +29,16 @@ def dump_wanted(context: Context) -> bool:
     return bool(context.tracker.laden and (context.inputs["Controller.AutoDump"] or context.interlocks.dumping_by_hand))
 
 
+def dumping(context: Context) -> bool:
+    """Tell whether nodules are leaving through Z4."""
+    return dump_wanted(context) and not context.is_shut("Z4")
+
+
+def load_is_packing(context: Context) -> bool:
+    """Tell whether nodules are in the riser with no way out but up."""
+    return context.tracker.laden and not dumping(context)
+
+
 def inlet_is_shutting(context: Context) -> bool:
     """Tell whether Z2 is on its way to shut, on a pipe that has no load to hurry for."""
     return context.outputs["Z2.Command"] == 0.0 and not (context.is_shut("Z2") or context.tracker.laden)
