@@ -44,10 +44,16 @@ class InletLoop:
         allowed_mpa_s = min(tuning.STORING_AIR * starving_mpa_s, headroom_mpa / tuning.APPROACH_S)
         by_pressure = tuning.PRESSURE_GAIN * (allowed_mpa_s * dt - signals.mixer_rise_mpa) / starving_mpa_s
         most = tuning.PRESSURE_GAIN * (tuning.STORING_AIR + tuning.FALLING_PRESSURE) * dt
-        if signals.air_kg_s < tuning.LIFTING_AIR * air_kg_s and "Mixer.AirFlow" not in signals.bad:
+        if self._air_is_kept_out(signals, air_kg_s):
             most = 0.0  # an inrush has stopped the air: more sea would keep it out
         self._raise_speed_limit(dt, signals)
         return self._move(min(by_pressure, self._speed_margin(signals) * dt, most), dt)
+
+    def _air_is_kept_out(self, signals: Signals, asked_kg_s: float) -> bool:
+        if "Mixer.AirFlow" not in signals.bad:
+            return signals.air_kg_s < tuning.LIFTING_AIR * asked_kg_s
+        reach_mpa = signals.receiver_mpa * self._design.running_mixer_mpa / self._design.running_receiver_mpa
+        return signals.mixer_mpa > tuning.BEYOND_THE_RECEIVER * reach_mpa
 
     def hold(self, dt: float, signals: Signals) -> float:
         """Return Z2's next opening under load: trim slowly, and close promptly only before the compressor unloads.

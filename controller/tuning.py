@@ -74,6 +74,7 @@ PRESSURE_GAIN = 0.5  # at full gain, the valve would ring with the water hammer 
 STORING_AIR = 0.5  # of the compressor's air may go to raising the air line's pressure; the rest must reach the mixer
 FALLING_PRESSURE = 0.2  # the most that a falling pressure adds to that: thrown-out water is no reason to open faster
 LEAST_LIFT_AIR = 0.5  # of the running air: assumed at a lower setpoint, or the loop's gain would grow without bound
+BEYOND_THE_RECEIVER = 1.1  # of the mixer's pressure that the receiver holds when air flows: no air flows against more
 APPROACH_S = 60.0  # time constant with which the receiver nears its working pressure, so as not to overshoot it
 TRIMMING_S = 6000.0  # the same under load: far longer than a density wave takes, or the valve would feed that wave
 UNLOADING_PRESSURE = 0.983  # of the compressor's limit: just under where its flow begins to fall
