@@ -53,7 +53,8 @@ class InletLoop:
         if "Mixer.AirFlow" not in signals.bad:
             return signals.air_kg_s < tuning.LIFTING_AIR * asked_kg_s
         reach_mpa = signals.receiver_mpa * self._design.running_mixer_mpa / self._design.running_receiver_mpa
-        return signals.mixer_mpa > tuning.BEYOND_THE_RECEIVER * reach_mpa
+        is_shut = self.share < tuning.SHUT_FLOW  # the test is too rough for an open Z2
+        return is_shut and signals.mixer_mpa > tuning.FLOWING_AIR_PRESSURE * reach_mpa
 
     def hold(self, dt: float, signals: Signals) -> float:
         """Return Z2's next opening under load: trim slowly, and close promptly only before the compressor unloads.

@@ -81,7 +81,8 @@ def _air_does_not_pulse(run: Operation) -> Outcomes:
     for away, back in pairwise(rows_of(jumped)):
         dipped = air_kg_s[away] < air_kg_s[away - 1] and _same(run, air_kg_s[away - 1], air_kg_s[back])
         if dipped and back - away <= _DIP_S and quiet[away : back + 1].all():
-            dips[back] = 1 + _same(run, air_kg_s[back], asked_kg_s[back])
+            is_preset = _same(run, np.array([run.design.running_air_kg_s, run.design.max_air_kg_s]), air_kg_s[back])
+            dips[back] = 1 + (_same(run, air_kg_s[back], asked_kg_s[back]) and not is_preset.any())
     text = f"the air dipped for under {_DIP_S} s and came back, with no order and no fault"
     yield from at_most(total(dips, _WINDOW_S), 1, quiet, (f"dips of the air in {_WINDOW_S // 60} min", "dips"), text)
 
