@@ -61,7 +61,8 @@ def displacing(context: Context) -> bool:
 
 def aerating(context: Context) -> bool:
     """Tell whether air goes to the mixer, or was about to, with the sea shut out."""
-    due = context.inputs["Compressor.Run"] or context.memory.left in (State.SWITCHING_VALVES, State.AERATING)
+    was_about_to = context.memory.left in (State.SWITCHING_VALVES, State.AERATING)
+    due = context.inputs["Compressor.Run"] or (was_about_to and conditions.uppz_possible(context))
     return bool(_goes_on(context) and due and context.inputs["Z2.Command"] == 0.0)
 
 
