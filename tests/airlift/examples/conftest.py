@@ -2,6 +2,8 @@ import pytest
 
 from airlift.modbus_server.export import map_csv
 
+collect_ignore = ["simple_fmu.py"]  # it can be imported only inside its FMU
+
 
 @pytest.fixture(scope="session")
 def map_file(tmp_path_factory):
